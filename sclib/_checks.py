@@ -1,0 +1,59 @@
+"""Argument checks and warnings, so that every entry point words them alike."""
+
+import inspect
+import math
+import warnings
+from collections.abc import Collection, Iterable
+from numbers import Integral, Real
+from types import FrameType
+from typing import Any
+
+
+def one_of(name: str, value: Any, options: Collection[str]) -> None:
+    """Refuse a value that is not among the named options."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name}={value!r} is unknown; choose from {', '.join(options)}.")
+
+
+def fraction(name: str, value: Any, upper: float = 1.0) -> float:
+    """Return a number that lies strictly between 0 and `upper`."""
+    if not is_number(value) or not 0 < value < upper:
+        raise ValueError(f"{name}={value!r} must be a fraction between 0 and {upper:g}.")
+    return float(value)
+
+
+def count(name: str, value: Any, least: int = 1) -> int:
+    """Return a whole number that is at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name}={value!r} must be a whole number, at least {least}.")
+    return int(value)
+
+
+def is_number(value: Any) -> bool:
+    """Whether `value` is a real number, and neither a truth value nor NaN."""
+    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
+
+
+def floor_share(n: int, share: float) -> int:
+    """⌊n·share⌋, such that rounding error cannot lose a row (0.29 × 100 is 28.999…)."""
+    return math.floor(n * share * (1 + 1e-12))
+
+
+def listed(items: Iterable[Any], most: int = 6) -> str:
+    """The first few items as text, for a message."""
+    items = list(items)
+    shown = ", ".join(map(str, items[:most]))
+    return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def caller() -> tuple[FrameType | None, int]:
+    """The nearest frame outside sclib, and how many frames up it is."""
+    frame, depth = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("sclib", "functools"):
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
+def warn(message: str) -> None:
+    """Warn, pointing at the user's line."""
+    warnings.warn(message, UserWarning, stacklevel=caller()[1])

@@ -1,0 +1,1 @@
+"""The notebooks' machinery: command line, runner, claims ledger, file reader and widgets."""
