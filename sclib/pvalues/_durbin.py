@@ -15,7 +15,7 @@ _LINES = {"rec-cusum": (0.3, 0.1465), "ols-cusum": (0.48, 0.1147)}
 
 
 @overload
-def durbin_bounds(s: float, kind: str) -> tuple[float, float]: ...  # type: ignore[overload-overlap]
+def durbin_bounds(s: float, kind: str) -> tuple[float, float]: ...
 @overload
 def durbin_bounds(s: ArrayLike, kind: str) -> tuple[FloatArray, FloatArray]: ...
 def durbin_bounds(s: ArrayLike, kind: str) -> tuple[Any, Any]:
@@ -39,7 +39,7 @@ def durbin_bounds(s: ArrayLike, kind: str) -> tuple[Any, Any]:
 
 
 @overload
-def durbin_pvalue(s: float, kind: str) -> float: ...  # type: ignore[overload-overlap]
+def durbin_pvalue(s: float, kind: str) -> float: ...
 @overload
 def durbin_pvalue(s: ArrayLike, kind: str) -> FloatArray: ...
 def durbin_pvalue(s: ArrayLike, kind: str) -> float | FloatArray:

@@ -94,4 +94,4 @@ def _critical(ordered: FloatArray, alpha: FloatArray) -> FloatArray:
     if (rank < 1).any():
         needed = int(np.ceil(1 / alpha.min())) - 1
         raise ValueError(f"alpha={alpha.min():g} needs reps={needed} or more, not {ordered.size}.")
-    return ordered[np.maximum(ordered.size - rank, 0)]
+    return np.asarray(ordered[np.maximum(ordered.size - rank, 0)])

@@ -13,6 +13,8 @@ from sclib._types import FloatArray
 Tail: TypeAlias = Callable[[FloatArray], FloatArray]
 
 TINY, HUGE = 1e-40, 1e12
+#: Series and quadratures carry rounding noise near 1, so anything above this is 1.
+CERTAIN = 1 - 1e-9
 PUBLISHED, LIMIT, OFF_TABLE = "published", "limit", "limit (off the published table)"
 
 
@@ -41,7 +43,7 @@ class Law:
     _inverse: Callable[[FloatArray], FloatArray] | None = None
 
     @overload
-    def sf(self, x: float) -> float: ...  # type: ignore[overload-overlap]
+    def sf(self, x: float) -> float: ...
     @overload
     def sf(self, x: ArrayLike) -> FloatArray: ...
     def sf(self, x: ArrayLike) -> float | FloatArray:
@@ -50,7 +52,7 @@ class Law:
         return shaped(self._sf(values.ravel()), values)
 
     @overload
-    def isf(self, alpha: float) -> float: ...  # type: ignore[overload-overlap]
+    def isf(self, alpha: float) -> float: ...
     @overload
     def isf(self, alpha: ArrayLike) -> FloatArray: ...
     def isf(self, alpha: ArrayLike) -> float | FloatArray:
@@ -76,8 +78,7 @@ class Law:
         p = np.where(x < TINY, 1.0, 0.0)
         if (inside := (x >= TINY) & (x <= HUGE)).any():
             p[inside] = self._tail(x[inside])
-        # Series and quadratures carry rounding noise near 1, which must not break monotony.
-        return np.where(p > 1 - 1e-9, 1.0, p)
+        return np.where(p > CERTAIN, 1.0, p)
 
     def _isf(self, alpha: FloatArray) -> FloatArray:
         return self._inverse(alpha) if self._inverse else invert(self._sf, alpha)

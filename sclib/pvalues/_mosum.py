@@ -70,6 +70,7 @@ def _narrow(name: str, h: float) -> Tail:
     def total(r: FloatArray) -> FloatArray:
         return np.asarray(one_side(np.maximum(r[:, None] - highs, 1)) @ chances)
 
-    ranges = np.linspace(*invert(total, special.ndtr(-DEEP[[0, -1]]), 2, 2 * edges[-1]), 100)
+    low, high = invert(total, special.ndtr(-DEEP[[0, -1]]), 2, 2 * edges[-1])
+    ranges = np.linspace(low, high, 100)
     quantiles = np.interp(DEEP, -special.ndtri(total(ranges)), ranges)
     return tabulated(quantiles / np.sqrt(2), DEEP, _unit(name, h), 1)

@@ -57,11 +57,13 @@ def simulate(
     rng = np.random.default_rng(seed)
     n, least = _grid(trim, breaks, knots)
     fine, coarse = np.empty((2, reps, breaks))
-    for rep in range(reps):
-        w = np.zeros((k, _REFINE * n + 1), dtype=np.float32)  # twice as fast, and ample
-        w[:, 1:] = np.cumsum(rng.standard_normal((k, _REFINE * n)), axis=1)
-        fine[rep] = best_gains(w, _REFINE * least, breaks)
-        coarse[rep] = best_gains(w[:, ::_REFINE].copy(), least, breaks) / _REFINE
+    for batch in np.array_split(np.arange(reps), -(-reps // 64)):
+        # Single precision is ample here, and twice as fast.
+        w = rng.standard_normal((_REFINE * n + 1, k, batch.size), dtype=np.float32)
+        w[0] = 0
+        w = np.cumsum(w, axis=0)
+        fine[batch] = best_gains(w, _REFINE * least, breaks)
+        coarse[batch] = best_gains(w[::_REFINE].copy(), least, breaks) / _REFINE
 
     m = np.arange(1, breaks + 1)
     largest = [np.maximum.accumulate(gains / m, axis=1) for gains in (fine, coarse)]
@@ -98,7 +100,8 @@ def _quantiles(k: int, trim: float, breaks: int) -> tuple[FloatArray, FloatArray
 
 @lru_cache(maxsize=64)
 def _on_demand(k: int, trim: float, breaks: int) -> tuple[FloatArray, FloatArray]:
-    n = _REFINE * _grid(trim, breaks, 100)[0]
+    knots = int(np.clip(3 / trim, 100, 240))  # short segments need a finer grid
+    n = _REFINE * _grid(trim, breaks, knots)[0]
     reps = min(20_000, int(_WORK / (n**2 / 2 * (k + breaks))))
     if reps < 50:
         raise ValueError(
@@ -110,7 +113,7 @@ def _on_demand(k: int, trim: float, breaks: int) -> tuple[FloatArray, FloatArray
             f"The law for k={k}, trim={trim:g} and {breaks} breaks rests on {reps} simulated "
             "paths, so its small p-values are rough; a larger trim or fewer breaks allows more."
         )
-    return simulate(k, trim, breaks, reps, seed=0)
+    return simulate(k, trim, breaks, reps, seed=0, knots=knots)
 
 
 def _shifted(single: Tail, knots: FloatArray, images: FloatArray, x: FloatArray) -> FloatArray:

@@ -10,29 +10,28 @@ from sclib._types import FloatArray
 def best_gains(w: FloatArray, least: int, breaks: int) -> FloatArray:
     """The largest fall in the RSS from 1, …, `breaks` shifts in the mean of k series.
 
-    `w` holds their partial sums, from 0, in rows. A segment has at least `least` steps and
-    explains ‖w(end) − w(start)‖²/length.
+    `w` holds their partial sums from 0, as (time × k × path): with the paths innermost, every
+    loop vectorises. A segment has at least `least` steps, and explains ‖Δw‖²/length.
     """
-    k, n = w.shape[0], w.shape[1] - 1
-    inverse = (1 / np.arange(least, n + 1)).astype(w.dtype)
-    best = np.full((breaks + 1, n + 1), -np.inf, dtype=w.dtype)
-    explained = np.empty(n + 1, dtype=w.dtype)
-    # Sweeping the start keeps every inner loop free of reductions, so that it vectorises.
-    for start in range(n - least + 1):
-        if 0 < start < least:
+    n, k, paths = len(w) - 1, w.shape[1], w.shape[2]
+    inverse = (1 / np.arange(1, n + 1)).astype(w.dtype)
+    best = np.full((n + 1, breaks + 1, paths), -np.inf, dtype=w.dtype)
+    square = np.empty(paths, dtype=w.dtype)
+    for end in range(least, n + 1):
+        if n - least < end < n:
             continue
-        first = start + least
-        size = n + 1 - first
-        explained[:size] = 0
-        for column in range(k):
-            origin, ends = w[column, start], w[column, first:]
-            for i in range(size):
-                explained[i] += (ends[i] - origin) ** 2 * inverse[i]
-        if start == 0:
-            best[0, first:] = explained[:size]
-        for m in range(1, min(breaks, start // least) + 1):
-            before, totals = best[m - 1, start], best[m, first:]
-            for i in range(size):
-                total = before + explained[i]
-                totals[i] = total if total > totals[i] else totals[i]
-    return best[1:, n] - best[0, n]
+        for start in range(end - least + 1):
+            if 0 < start < least:
+                continue
+            square[:] = 0
+            for column in range(k):
+                for i in range(paths):
+                    square[i] += (w[end, column, i] - w[start, column, i]) ** 2
+            weight = inverse[end - start - 1]
+            if start == 0:
+                best[end, 0] = square * weight
+            for m in range(min(breaks - (end < n), start // least)):
+                for i in range(paths):
+                    total = best[start, m, i] + square[i] * weight
+                    best[end, m + 1, i] = max(best[end, m + 1, i], total)
+    return np.asarray(best[n, 1:] - best[n, 0]).T

@@ -90,7 +90,7 @@ def hansen(name: str, k: int, trim: float) -> Stretch | None:
     if name != "sup":
         high = invert(tail, np.array([1e-4]), centre, min(high, 100 * centre))[0]
     start = tail(np.array([low]))
-    if low > 0 or start[0] < 1:  # the approximation never reaches 1: leave the limit room to
+    if low > 0 or start[0] < 1:  # the approximation never reaches 1: the limit gets there
         low = invert(tail, 0.999 * start, max(low, 1e-9), high if name != "sup" else 1e3)[0]
     return Stretch(tail, float(low), float(high))
 
@@ -109,7 +109,11 @@ def _between_rows(table: "pd.DataFrame", h: float) -> Stretch | None:
 
 def _linear(x: FloatArray, p: FloatArray) -> Stretch:
     order = np.argsort(x)
-    return Stretch(partial(np.interp, xp=x[order], fp=p[order]), float(x.min()), float(x.max()))
+    return Stretch(partial(_interpolate, x[order], p[order]), float(x.min()), float(x.max()))
+
+
+def _interpolate(knots: FloatArray, p: FloatArray, x: FloatArray) -> FloatArray:
+    return np.asarray(np.interp(x, knots, p))
 
 
 @cache

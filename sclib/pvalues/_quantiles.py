@@ -24,7 +24,7 @@ def weighted_quantiles(u: FloatArray, weights: FloatArray) -> FloatArray:
     """The quantiles at the `DEEP` scores of a sample with importance weights."""
     order = np.argsort(-u)
     share = weights[order] / weights.sum()
-    return np.interp(special.ndtr(-DEEP), np.cumsum(share) - share / 2, u[order])
+    return np.asarray(np.interp(special.ndtr(-DEEP), np.cumsum(share) - share / 2, u[order]))
 
 
 def tabulated(quantiles: FloatArray, scores: FloatArray, scale: float, power: float) -> Tail:
@@ -36,7 +36,7 @@ def tabulated(quantiles: FloatArray, scores: FloatArray, scale: float, power: fl
     def chi_fall(df: FloatArray) -> FloatArray:
         with np.errstate(invalid="ignore", divide="ignore"):  # both underflow if df is far too low
             ratio = special.chdtrc(df, ends[0]) / special.chdtrc(df, ends[1])
-        return np.nan_to_num(ratio, nan=np.inf)
+        return np.where(np.isnan(ratio), np.inf, ratio)
 
     df = float(invert(chi_fall, np.array([fall]), 0.1, ends[1])[0])
     return partial(_tail, quantiles, scores, df, scale, power)

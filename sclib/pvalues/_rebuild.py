@@ -28,7 +28,7 @@ def _exp_rows() -> Rows:
 
 def _multiple_rows() -> Rows:
     for seed, (k, trim) in enumerate(product(_multiple.KS, _multiple.TRIMS)):
-        sup, udmax = _multiple.simulate(k, trim, _multiple.usual_breaks(trim), 50_000, seed)
+        sup, udmax = _multiple.simulate(k, trim, _multiple.usual_breaks(trim), 40_000, seed)
         for m in range(len(sup)):
             yield (k, trim, m + 1, 0), sup[m]
             if m:

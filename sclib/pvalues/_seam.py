@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sclib._types import FloatArray
-from sclib.pvalues._law import HUGE, OFF_TABLE, PUBLISHED, TINY, Tail, invert
+from sclib.pvalues._law import CERTAIN, HUGE, OFF_TABLE, PUBLISHED, TINY, Tail, invert
 
 
 class Stretch(NamedTuple):
@@ -33,10 +33,10 @@ class Continued:
 
     def __call__(self, x: FloatArray) -> FloatArray:
         tail, low, high = self.published
-        p = np.empty_like(x)
+        p = np.ones_like(x)
         below, above = x < low, x > high
         p[~below & ~above] = tail(x[~below & ~above])
-        if below.any():
+        if below.any() and tail(np.array([low]))[0] <= CERTAIN:
             p[below] = self._beyond(x[below], *self._lower_seam)
         if above.any():
             p[above] = self._beyond(x[above], *self._upper_seam)

@@ -84,4 +84,4 @@ def _log_sums(d: FloatArray, thetas: FloatArray, functional: str) -> FloatArray:
         tilt = np.exp(theta * d)
         up, down = tilt.sum(axis=1), (1 / tilt).sum(axis=1)
         sums.append(up * down if functional == "range" else (up + down) / 2)
-    return np.log(np.column_stack(sums))
+    return np.asarray(np.log(np.column_stack(sums)))
