@@ -96,7 +96,8 @@ def piecewise_crossing(
         Where the boundary applies; (0.001, 1) in the thesis.
     start : {"normal", "zero"}
         The path at the interval's start ε. It is N(0, ε) for a Brownian motion that began at
-        t = 0. Starting it from zero at ε gives fewer crossings, and reproduces the thesis.
+        t = 0. Starting it from zero at ε gives fewer crossings, and is close to the thesis where
+        the probability is small.
     knots, reps, seed : int
         The number of linear pieces, the number of paths, and their seed.
 

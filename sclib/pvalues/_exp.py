@@ -42,6 +42,7 @@ def simulate(k: int, trim: float, reps: int, seed: int) -> FloatArray:
     memory = np.exp(-span / steps)
 
     reach = special.chdtri(k, 1e-20)
+    centre = (k + reach) / 2  # keeps exp(Q/2) in range
     place = rng.choice(steps + 1, reps, p=cells)
     start = np.r_[rng.chisquare(k, reps - reps // 2), rng.uniform(k, reach, reps // 2)]
     q, total, ratio = start, np.zeros(reps), np.zeros(reps)
@@ -50,10 +51,10 @@ def simulate(k: int, trim: float, reps: int, seed: int) -> FloatArray:
             q = np.where(place + i == steps + 1, start, q)
             q = (1 - memory) * rng.noncentral_chisquare(k, q * memory / (1 - memory))
         cell = cells[np.where(place + i <= steps, place + i, steps - i)]
-        total += cell * np.exp((q - k) / 2)
+        total += cell * np.exp((q - centre) / 2)
         uniform = ((k < q) & (q < reach)) / (reach - k)
         ratio += cell * (1 + uniform * np.exp(-log_chi_square_density(k, q)))
-    return weighted_quantiles(np.sqrt(k + 2 * np.log(total)), 1 / ratio)
+    return weighted_quantiles(np.sqrt(centre + 2 * np.log(total)), 1 / ratio)
 
 
 def _chi(k: int) -> FloatArray:
