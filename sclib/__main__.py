@@ -1,0 +1,7 @@
+"""``python -m sclib`` is the ``sclib`` command."""
+
+import sys
+
+from sclib.workbook._cli import main
+
+sys.exit(main())

@@ -1,0 +1,55 @@
+"""How results print, as text and as HTML."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+
+def as_text(value: Any) -> str:
+    """One value as a reader would write it."""
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    if isinstance(value, pd.Timestamp) and value == value.normalize():
+        return str(value.date())
+    if isinstance(value, tuple):
+        return ", ".join(map(as_text, value)) or "none"
+    # A function's repr holds an address, which changes from run to run.
+    return str(getattr(value, "__name__", value))
+
+
+class Result:
+    """Prints a title, the facts and settings of a result, and at most one table."""
+
+    def _title(self) -> str:
+        raise NotImplementedError
+
+    def _facts(self) -> Mapping[str, Any]:
+        raise NotImplementedError
+
+    def _table(self) -> pd.DataFrame | None:
+        return None
+
+    def _shown(self) -> dict[str, str]:
+        return {name: as_text(fact) for name, fact in self._facts().items() if fact is not None}
+
+    def __repr__(self) -> str:
+        facts, table = self._shown(), self._table()
+        width = max(map(len, facts))
+        lines = [self._title(), *(f"  {name:<{width}}  {fact}" for name, fact in facts.items())]
+        if table is not None:
+            lines += ["", table.to_string()]
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        left = 'style="text-align: left"'
+        rows = "".join(
+            f"<tr><th {left}>{escape(name)}</th><td {left}>{escape(fact)}</td></tr>"
+            for name, fact in self._shown().items()
+        )
+        table = self._table()
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><strong>{escape(self._title())}</strong>'
+            f"<table>{rows}</table>{'' if table is None else table.to_html(border=0)}</div>"
+        )

@@ -1,0 +1,19 @@
+"""The progress bar of every long job."""
+
+from typing import Any
+
+
+def progress_bar(total: float, description: str, show: bool = True, unit: str = "it") -> Any:
+    """A bar that appears only once the job has taken a second. TQDM_DISABLE=1 hides all bars."""
+    from tqdm import tqdm
+
+    hidden = {} if show else {"disable": True}
+    return tqdm(
+        total=total,
+        desc=description,
+        unit=unit,
+        unit_scale=total > 1e4,
+        delay=1,
+        leave=False,
+        **hidden,
+    )

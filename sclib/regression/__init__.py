@@ -1,0 +1,1 @@
+"""Internal: any model input as y, X, labels and scores, and the least squares behind it all."""

@@ -1,0 +1,90 @@
+"""Least squares on growing and moving windows, at a fixed cost per row."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclib._types import BoolArray, FloatArray, Model
+from sclib.regression._input import linear_sample
+from sclib.regression._least_squares import LeastSquares, least_squares
+
+
+def recursive_residuals(model: Model, data: Any = None, *, order_by: Any = None) -> pd.Series:
+    """Standardised one-step prediction errors (Brown, Durbin and Evans 1975).
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X) or fitted OLS or WLS result
+    data : DataFrame, optional
+        The variables of a formula.
+    order_by : str or array, optional
+        A variable to order the rows by.
+
+    Returns
+    -------
+    Series
+        n − k values, whose squares sum to the RSS. The k rows that raise the rank of the
+        regressors have none; usually they are the first k.
+    """
+    fit = least_squares(linear_sample(model, data, order_by))
+    errors, exists = prediction_errors(fit.Z, fit.resid[:, None], fit.basis.floor)
+    return pd.Series(errors[exists, 0], fit.sample.labels.index[exists], name="recursive residual")
+
+
+def prediction_errors(
+    Z: FloatArray, Y: FloatArray, floor: FloatArray
+) -> tuple[FloatArray, BoolArray]:
+    """Recursive residuals of each column of Y, 0 where a row has none, and which rows have one."""
+    from sclib.regression._givens import sweep
+
+    rows = np.ascontiguousarray(np.hstack([Z, Y]), dtype=float)
+    weights = sweep(rows, floor)
+    return rows[:, Z.shape[1] :] * np.sqrt(weights)[:, None], weights > 0
+
+
+def split_rss(fit: LeastSquares, U: FloatArray) -> FloatArray:
+    """The RSS with a break after row 1, 2, … n − 1, for each column of residuals in U."""
+    before = prediction_errors(fit.Z, U, fit.basis.floor)[0] ** 2
+    after = prediction_errors(fit.Z[::-1], U[::-1], fit.basis.floor)[0] ** 2
+    return np.cumsum(before, axis=0)[:-1] + np.cumsum(after, axis=0)[-2::-1]
+
+
+def window_roots(Z: FloatArray, width: int, floor: FloatArray) -> FloatArray:
+    """Triangular R with RᵀR = ZᵀZ over the last `width` rows up to each row."""
+    from sclib.regression._givens import window_factors
+
+    roots = window_factors(np.ascontiguousarray(Z), width, floor)
+    diagonal = np.arange(Z.shape[1])
+    pivots = np.sqrt(roots[:, diagonal, diagonal])
+    roots[:, diagonal, diagonal] = 1.0
+    roots *= pivots[:, :, None]
+    return roots
+
+
+def window_sums(values: FloatArray, width: int) -> FloatArray:
+    """Sums over each run of `width` rows."""
+    sums = np.cumsum(values, axis=0)
+    return np.concatenate([sums[width - 1 : width], sums[width:] - sums[:-width]])
+
+
+def unspanned(roots: FloatArray) -> BoolArray:
+    """For each window, which regressors of the basis it leaves unidentified."""
+    return np.asarray(np.diagonal(roots, axis1=1, axis2=2) == 0)
+
+
+def estimate_maps(
+    fit: LeastSquares, roots: FloatArray, sizes: FloatArray, rescale: bool
+) -> FloatArray:
+    """Matrices that take a window's Zᵀu to √(v/n)·(XᵥᵀXᵥ)^½·(βᵥ − β), for v rows.
+
+    Without `rescale`, XᵥᵀXᵥ is replaced by (v/n)·XᵀX.
+    """
+    from sclib.regression._polar import polar
+
+    inverses = np.linalg.inv(roots)
+    shares = (sizes / fit.sample.nobs)[:, None, None]
+    if rescale:
+        return np.asarray(np.sqrt(shares) * (inverses @ polar(roots @ fit.basis.back)).mT)
+    whole = fit.root
+    return np.asarray(shares * (polar(whole @ fit.basis.back).T @ whole @ inverses @ inverses.mT))
