@@ -1,0 +1,1 @@
+"""Covariance estimators that are robust to heteroskedasticity and autocorrelation."""

@@ -1,0 +1,146 @@
+"""What all estimators share, and the one reading of every ``cov=`` argument."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from sclib._display import as_text
+from sclib._stored import FORMAT, restore
+from sclib._types import FloatArray, Model
+from sclib.regression._least_squares import triangle
+from sclib.regression._scores import Fit, as_fit
+
+
+class Estimator:
+    """Settings for a sandwich covariance, bread · meat · bread / n."""
+
+    def _whitened_meat(self, fit: Fit) -> FloatArray:
+        """The variance of the summed scores, in the fit's orthonormal basis."""
+        raise NotImplementedError
+
+    def __call__(self, model: Model, data: Any = None, *, order_by: Any = None) -> pd.DataFrame:
+        """The covariance matrix of the coefficients.
+
+        Parameters
+        ----------
+        model : str, Series, array, (y, X) or fitted result
+            Also any object with ``params``, ``score_obs(params)`` and ``hessian(params)``.
+        data : DataFrame, optional
+        order_by : str or array, optional
+            A variable to order the rows by.
+        """
+        fit = as_fit(model, data, order_by)
+        return pd.DataFrame(covariance(self, fit), fit.columns, fit.columns)
+
+    def meat(self, model: Model, data: Any = None, *, order_by: Any = None) -> pd.DataFrame:
+        """The long-run variance of one row's scores. `model` may be a DataFrame of scores."""
+        fit = as_fit(model, data, order_by)
+        return pd.DataFrame(meat(self, fit), fit.columns, fit.columns)
+
+    def _settings(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def __reduce__(self) -> Any:
+        if type(self).__module__.partition(".")[0] != "sclib":
+            return type(self), tuple(self._settings().values())
+        return restore, (FORMAT, type(self).__name__, self._settings())
+
+    def __repr__(self) -> str:
+        settings = self._settings()
+        shown = (f"{name}={_brief(value)}" for name, value in settings.items() if value is not None)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+#: An estimator, a function of a statsmodels fit that returns the covariance, or that matrix.
+Cov: TypeAlias = Estimator | Callable[[Any], Any] | FloatArray | pd.DataFrame
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"<{len(value)} values>"
+    return repr(value) if isinstance(value, str) else as_text(value)
+
+
+def describe_cov(cov: Cov | None) -> Any:
+    """`cov` as a result prints it."""
+    return cov if cov is None or callable(cov) else "the given matrix"
+
+
+def require_estimator(cov: Cov | None, purpose: str) -> None:
+    """Refuse a matrix where there is more than one fit."""
+    if cov is not None and not callable(cov):
+        raise ValueError(
+            f"{purpose} needs a covariance for each of several fits, so cov must be an estimator "
+            f"such as HAC(), or a function of the fit, not a {type(cov).__name__}."
+        )
+
+
+def covariance(cov: Cov, fit: Fit) -> FloatArray:
+    """The covariance of the coefficients."""
+    if not isinstance(cov, Estimator):
+        return _users_matrix(cov, fit)
+    return np.asarray(_lever(fit) @ cov._whitened_meat(fit) @ _lever(fit).T)
+
+
+def whitened_meat(cov: Cov, fit: Fit) -> FloatArray:
+    """The variance of the summed scores in the fit's orthonormal basis."""
+    if isinstance(cov, Estimator):
+        return cov._whitened_meat(fit)
+    # Without a Hessian, the user's matrix can only be the meat itself.
+    undo = fit.whitener.T * np.sqrt(fit.nobs) if fit.lever is None else np.linalg.inv(fit.lever)
+    return np.asarray(undo @ _users_matrix(cov, fit) @ undo.T)
+
+
+def meat(cov: Cov, fit: Fit) -> FloatArray:
+    """The long-run variance of one row's scores."""
+    root = np.linalg.inv(fit.whitener)
+    return np.asarray(root.T @ whitened_meat(cov, fit) @ root / fit.nobs)
+
+
+def meat_root(cov: Cov, fit: Fit) -> FloatArray:
+    """The Cholesky factor of the whitened meat, for whoever must divide by it."""
+    middle = whitened_meat(cov, fit)
+    eigenvalues = np.linalg.eigvalsh(middle)
+    if not eigenvalues[0] > 1e-14 * abs(eigenvalues[-1]):
+        raise ValueError(
+            f"cov={as_text(describe_cov(cov))} gives a matrix that is not positive definite. "
+            "Use the bartlett, parzen or quadratic-spectral kernel, and leave out any regressor "
+            "that singles out one row."
+        )
+    return np.linalg.cholesky(middle)
+
+
+def wald(cov: Cov, fit: Fit, contrast: FloatArray) -> float:
+    """The Wald statistic for contrast · params = 0."""
+    assert fit.params is not None
+    # The contrast's variance is AAᵀ. Factoring A, not the product, keeps every digit.
+    A = contrast @ _lever(fit) @ meat_root(cov, fit)
+    z = np.linalg.solve(triangle(A.T).T, contrast @ fit.params)
+    return float(z @ z)
+
+
+def _lever(fit: Fit) -> FloatArray:
+    if fit.lever is None:
+        raise ValueError(
+            "Scores alone give only the meat, through .meat(scores). For a covariance, pass a "
+            "formula and its data, or a fitted model."
+        )
+    return fit.lever
+
+
+def _users_matrix(cov: Any, fit: Fit) -> FloatArray:
+    if isinstance(cov, str | type):
+        raise ValueError(f"cov={cov!r}: pass an estimator, as in cov=HC('HC3') or cov=HAC().")
+    matrix = cov(fit.for_user()) if callable(cov) else cov
+    if isinstance(matrix, pd.DataFrame) and set(matrix.columns) == set(fit.columns):
+        matrix = matrix.loc[list(fit.columns), list(fit.columns)]
+    matrix = np.atleast_2d(np.asarray(matrix, dtype=float))
+    if matrix.shape != (fit.k, fit.k) or not np.isfinite(matrix).all():
+        raise ValueError(
+            f"cov must give a finite {fit.k} × {fit.k} matrix, for {', '.join(fit.columns)}; "
+            f"it gave one of shape {matrix.shape}."
+        )
+    return matrix

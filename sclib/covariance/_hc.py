@@ -1,0 +1,94 @@
+"""Heteroskedasticity-consistent covariances."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sclib._checks import one_of
+from sclib._types import FloatArray
+from sclib.covariance._estimator import Estimator
+from sclib.regression._labels import named
+from sclib.regression._scores import Fit
+
+# The power of 1 − h that divides a squared residual, from the leverage r relative to its mean.
+_POWERS: dict[str, Callable[[FloatArray], Any]] = {
+    "HC2": lambda r: 1,
+    "HC3": lambda r: 2,
+    "HC4": lambda r: np.minimum(4, r),
+    "HC4m": lambda r: np.minimum(1, r) + np.minimum(1.5, r),
+    "HC5": lambda r: np.minimum(r, max(4, 0.7 * r.max())) / 2,
+}
+
+
+@dataclass(frozen=True, repr=False)
+class HC(Estimator):
+    """A covariance that allows each row its own error variance ω.
+
+    Parameters
+    ----------
+    kind : {"HC3", "const", "HC0", "HC1", "HC2", "HC4", "HC4m", "HC5"}
+        ``"const"`` is the classical covariance and ``"HC0"`` White's. The others inflate the
+        squared residuals, from HC2 on by their leverage.
+    omega : array or callable, optional
+        Your own ω in place of `kind`: a value per row, or a function of the residuals, the hat
+        values and the degrees of freedom.
+    """
+
+    kind: str = "HC3"
+    omega: Any = None
+
+    def __post_init__(self) -> None:
+        one_of("kind", self.kind, ("const", "HC0", "HC1", *_POWERS))
+        if self.omega is not None and not callable(self.omega):
+            object.__setattr__(self, "omega", tuple(np.asarray(self.omega, dtype=float).ravel()))
+
+    def _whitened_meat(self, fit: Fit) -> FloatArray:
+        omega = self._variances(fit)
+        middle = np.zeros((fit.k, fit.k))
+        for rows, Qt in _orthonormal_blocks(fit):
+            middle += (Qt * omega[rows]) @ Qt.T
+        return middle
+
+    def _variances(self, fit: Fit) -> FloatArray:
+        n, df = fit.nobs, fit.nobs - fit.k
+        if self.omega is None and self.kind in ("HC0", "HC1"):
+            squares = np.ones(n) if fit.resid is None else fit.resid**2
+            return squares if self.kind == "HC0" else squares * (n / df)
+        if fit.resid is None:
+            raise ValueError(
+                f"{self!r} needs residuals and hat values, which these scores do not have. "
+                "Use HC('HC0') or HC('HC1')."
+            )
+        if self.omega is not None:
+            own = self.omega(fit.resid, hat_values(fit), df) if callable(self.omega) else self.omega
+            return _checked(own, n)
+        if self.kind == "const":
+            return np.full(n, fit.resid @ fit.resid / df)
+        hat = hat_values(fit)
+        if hat.max() > 1 - 1e-9:
+            raise ValueError(
+                f"Row {named(fit.labels.index[hat > 1 - 1e-9])} has leverage 1, so {self.kind} "
+                "divides by zero. Use HC0 or HC1, or leave out the regressor that singles it out."
+            )
+        return np.asarray(fit.resid**2 / (1 - hat) ** _POWERS[self.kind](hat * (n / fit.k)))
+
+
+def hat_values(fit: Fit) -> FloatArray:
+    """The diagonal of the (weighted) hat matrix."""
+    return np.concatenate([np.einsum("ji,ji->i", Qt, Qt) for _, Qt in _orthonormal_blocks(fit)])
+
+
+def _orthonormal_blocks(fit: Fit) -> Iterator[tuple[slice, FloatArray]]:
+    """The whitened design, transposed, in pieces that stay in the processor's cache."""
+    for start in range(0, fit.nobs, 4096):
+        rows = slice(start, start + 4096)
+        yield rows, fit.whitener.T @ fit.design[rows].T
+
+
+def _checked(omega: Any, n: int) -> FloatArray:
+    values = np.asarray(omega, dtype=float).ravel()
+    if len(values) not in (1, n) or not (np.isfinite(values) & (values >= 0)).all():
+        raise ValueError(f"omega must give a finite variance, 0 or more, for each of {n} rows.")
+    return np.broadcast_to(values, n)

@@ -1,0 +1,41 @@
+"""Kernels that weight autocovariances, with the constants of their optimal bandwidths."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sclib._types import FloatArray
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """A weight function of lag / bandwidth (Andrews 1991; Newey and West 1994)."""
+
+    weight: Callable[[FloatArray], FloatArray]
+    order: int
+    constant: float
+    #: How fast Newey and West's pilot lag grows with n. They give none for some kernels.
+    pilot_rate: float | None = None
+
+
+def _parzen(x: FloatArray) -> FloatArray:
+    return np.where(x <= 0.5, 1 - 6 * x**2 * (1 - x), 2 * np.maximum(1 - x, 0) ** 3)
+
+
+def _quadratic_spectral(x: FloatArray) -> FloatArray:
+    z = 6 * np.pi / 5 * x
+    near = z < 0.02  # where the two terms cancel, and the series does not
+    far = np.where(near, 1.0, z)
+    return np.where(
+        near, 1 - z**2 / 10 + z**4 / 280, 3 / far**2 * (np.sin(far) / far - np.cos(far))
+    )
+
+
+KERNELS = {
+    "truncated": Kernel(lambda x: np.where(x <= 1, 1.0, 0.0), 2, 0.6611),
+    "bartlett": Kernel(lambda x: np.maximum(1 - x, 0), 1, 1.1447, 2 / 9),
+    "parzen": Kernel(_parzen, 2, 2.6614, 4 / 25),
+    "tukey-hanning": Kernel(lambda x: (1 + np.cos(np.pi * np.minimum(x, 1))) / 2, 2, 1.7462),
+    "quadratic-spectral": Kernel(_quadratic_spectral, 2, 1.3221, 2 / 25),
+}

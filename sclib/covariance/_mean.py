@@ -1,0 +1,19 @@
+"""The robust variance of a single series."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sclib._types import FloatArray
+from sclib.covariance._estimator import Cov, meat_root
+from sclib.regression._least_squares import solve
+from sclib.regression._sample import Sample
+from sclib.regression._scores import linear_fit
+
+
+def long_run_variance(values: FloatArray, rows: Sample, cov: Cov) -> float:
+    """The meat of `cov` in a mean model of `values`, which are labelled like `rows`."""
+    mean = replace(
+        rows, y=values, X=np.ones((len(values), 1)), columns=("Intercept",), root_weights=None
+    )
+    return float(meat_root(cov, linear_fit(solve(mean)))[0, 0] ** 2)
