@@ -1,0 +1,1 @@
+"""Fluctuation tests: a process, its boundary, a plot and a test."""

@@ -1,0 +1,109 @@
+"""The two ways to a fluctuation process: from residuals or estimates, and from scores."""
+
+from typing import Any
+
+import numpy as np
+
+from sclib._checks import one_of
+from sclib._types import Model
+from sclib.covariance._decorrelation import VARIANCE
+from sclib.covariance._estimator import Cov, describe_cov
+from sclib.fluctuation._functionals import Limit
+from sclib.fluctuation._paths import Estimates, LinearPaths, ResidualSums
+from sclib.fluctuation._process import Process
+from sclib.fluctuation._score_paths import ScoreSums
+from sclib.regression._input import linear_sample
+from sclib.regression._least_squares import least_squares
+from sclib.regression._scores import as_fit
+
+KINDS = ("rec-cusum", "ols-cusum", "rec-mosum", "ols-mosum", "re", "me")
+
+
+def fluctuation_process(
+    model: Model,
+    data: Any = None,
+    kind: str = "ols-cusum",
+    h: float = 0.15,
+    dynamic: bool = False,
+    rescale: bool = True,
+    cov: Cov | None = None,
+    *,
+    order_by: Any = None,
+) -> Process:
+    """The fluctuation in a regression's residuals or estimates.
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X) or fitted OLS or WLS result
+    data : DataFrame, optional
+        The variables of a formula.
+    kind : {"ols-cusum", "rec-cusum", "ols-mosum", "rec-mosum", "re", "me"}
+        Cumulative or moving sums of OLS or recursive residuals, or recursive or moving estimates.
+    h : float
+        A moving window's share of the rows.
+    dynamic : bool
+        Whether to add the lagged response as a regressor.
+    rescale : bool
+        Whether estimates are standardised by their own window's regressors or by the sample's.
+    cov : estimator or callable, optional
+        A robust variance in place of σ².
+    order_by : str or array, optional
+        A variable to order the rows by.
+    """
+    one_of("kind", kind, KINDS)
+    fit = least_squares(linear_sample(model, data, order_by, dynamic))
+    sample, recursive = fit.sample, kind.startswith("rec")
+    moving = kind in ("rec-mosum", "ols-mosum", "me")
+    if moving and h is None:
+        raise ValueError(f"kind={kind!r} needs h, the window's share of the rows.")
+    window = h if moving else None
+    settings = {**sample.settings, "h": window, "dynamic": dynamic, "cov": describe_cov(cov)}
+    paths: LinearPaths
+    if kind in ("re", "me"):
+        paths, columns = Estimates.of(fit, cov, rescale, window), sample.columns
+        settings["rescale"] = rescale
+    else:
+        paths, columns = ResidualSums.of(fit, cov, recursive, window), (kind,)
+    steps = sample.nobs - sample.k if recursive else sample.nobs
+    limit = _limit("motion" if recursive else "bridge", window, steps, len(paths.rows))
+    return Process(kind, paths.observed(), columns, sample.labels, paths, limit, settings)
+
+
+def score_process(
+    model: Model,
+    data: Any = None,
+    variance: bool = False,
+    cov: Cov | None = None,
+    h: float | None = None,
+    *,
+    order_by: Any = None,
+) -> Process:
+    """The fluctuation in the scores of any M-estimator.
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X), fitted result or DataFrame of scores
+        Also GLM, discrete and robust fits, and any model with scores and a Hessian.
+    data : DataFrame, optional
+        The variables of a formula.
+    variance : bool
+        Whether a linear model's error variance is tested as a parameter too.
+    cov : estimator, callable or matrix, optional
+        Its meat takes the place of the scores' outer product.
+    h : float, optional
+        Take moving sums over this share of the rows, not cumulative ones.
+    order_by : str or array, optional
+        A variable to order the rows by, as in a cross-section.
+    """
+    fit = as_fit(model, data, order_by)
+    paths = ScoreSums.of(fit, cov, bool(variance), h)
+    columns = (*fit.columns, VARIANCE) if variance else fit.columns
+    settings = {**fit.settings, "variance": variance, "h": h, "cov": describe_cov(cov)}
+    limit = _limit("bridge", h, fit.nobs, len(paths.rows))
+    return Process("score", paths.observed(), columns, fit.labels, paths, limit, settings)
+
+
+def _limit(process: str, h: float | None, steps: int, points: int) -> Limit:
+    if points < 3:
+        raise ValueError(f"The path would have only {points} points; it needs more rows.")
+    return Limit(process, h, np.arange(steps - points + 1, steps + 1) / steps)

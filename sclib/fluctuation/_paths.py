@@ -1,0 +1,163 @@
+"""The six processes of a linear regression.
+
+Each turns residuals, a column per replication, into paths: replications × rows × components.
+The data's own path is the case of one column.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sclib._checks import floor_share, is_number, listed, warn
+from sclib._types import FloatArray, IntArray
+from sclib.covariance._decorrelation import estimate_scale
+from sclib.covariance._estimator import Cov, require_estimator
+from sclib.covariance._mean import long_run_variance
+from sclib.regression._labels import named
+from sclib.regression._least_squares import LeastSquares
+from sclib.regression._resampling import Resampling, with_residuals
+from sclib.regression._sample import Sample
+from sclib.regression._scores import linear_fit
+from sclib.regression._updating import (
+    estimate_maps,
+    prediction_errors,
+    unspanned,
+    window_roots,
+    window_sums,
+)
+
+
+def window_width(h: float, n: int, k: int, least: int) -> int:
+    """⌊nh⌋, which must leave a window of at least `least` rows that has room to move."""
+    if n <= least:
+        raise ValueError(f"n = {n} rows are too few for a moving window with k = {k}.")
+    if not is_number(h) or not 0 < h < 1 or not least <= floor_share(n, h) < n:
+        raise ValueError(
+            f"h={h!r} does not work for n = {n} and k = {k}. It is the window's share of the "
+            f"rows, not a count: at least {np.ceil(1e4 * least / n) / 1e4:g} and less than 1."
+        )
+    return floor_share(n, h)
+
+
+def window_centres(rows: IntArray, width: int) -> IntArray:
+    """The row that labels each window over `rows`."""
+    return rows[np.arange(width - 1, len(rows)) - (width + 1) // 2]
+
+
+@dataclass(frozen=True, eq=False)
+class LinearPaths:
+    """A way from residuals to paths. `rows` says which row labels each point."""
+
+    fit: LeastSquares
+    cov: Cov | None
+    rows: IntArray
+
+    def __call__(self, U: FloatArray) -> FloatArray:
+        raise NotImplementedError
+
+    @property
+    def sample(self) -> Sample:
+        return self.fit.sample
+
+    def observed(self) -> FloatArray:
+        return np.asarray(self(self.fit.resid[:, None])[0])
+
+    def redrawn(self, resampling: Resampling) -> Iterator[FloatArray]:
+        require_estimator(self.cov, f"method={resampling.method!r}")
+        return map(self, resampling.residuals(self.fit))
+
+    def _sigma(self, U: FloatArray) -> FloatArray:
+        return np.asarray(np.sqrt((U**2).sum(axis=0) / (len(U) - self.fit.sample.k)))
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualSums(LinearPaths):
+    """Cumulative or moving sums of OLS or recursive residuals, over σ√N."""
+
+    recursive: bool
+    width: int | None
+
+    @classmethod
+    def of(
+        cls, fit: LeastSquares, cov: Cov | None, recursive: bool, h: float | None
+    ) -> "ResidualSums":
+        n, k = fit.sample.nobs, fit.sample.k
+        rows = np.arange(n)
+        if recursive or k > 1:
+            require_estimator(cov, "A process of residuals")
+        if recursive:
+            if n < (least := k + 2 if h is None else 2 * k + 2):
+                raise ValueError(f"n = {n} rows are too few; with k = {k} this needs {least}.")
+            errors, exists = prediction_errors(fit.Z, fit.resid[:, None], fit.basis.floor)
+            if np.ptp(errors[exists]) <= fit.noise:
+                raise ValueError("The recursive residuals are all equal; use an ols- process.")
+            rows = rows[exists]
+        if h is None:
+            return cls(fit, cov, rows, recursive, None)
+        width = window_width(h, len(rows), k, least=2)
+        return cls(fit, cov, window_centres(rows, width), recursive, width)
+
+    def __call__(self, U: FloatArray) -> FloatArray:
+        if self.recursive:
+            errors, exists = prediction_errors(self.fit.Z, U, self.fit.basis.floor)
+            U = errors[exists]
+        sums = np.cumsum(U, axis=0) if self.width is None else window_sums(U, self.width)
+        return np.asarray((sums / (self._scale(U) * np.sqrt(len(U)))).T[:, :, None])
+
+    def _scale(self, U: FloatArray) -> FloatArray:
+        if self.cov is not None:
+            rows = self.fit.sample[-len(U) :]
+            return np.sqrt([long_run_variance(u, rows, self.cov) for u in U.T])
+        if self.recursive:
+            return np.asarray(U.std(axis=0, ddof=1 if self.width is None else self.fit.sample.k))
+        return self._sigma(U)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates(LinearPaths):
+    """Estimates on growing or moving windows, less the whole sample's, standardised."""
+
+    width: int | None
+    windows: IntArray  # those that identify every coefficient
+    maps: FloatArray
+
+    @classmethod
+    def of(cls, fit: LeastSquares, cov: Cov | None, rescale: bool, h: float | None) -> "Estimates":
+        n, k = fit.sample.nobs, fit.sample.k
+        width = None if h is None else window_width(h, n, k, least=k + 1)
+        roots = window_roots(fit.Z, width or n, fit.basis.floor)
+        rows: IntArray = np.arange(n)
+        sizes = rows + 1.0
+        if width is not None:
+            roots, rows = roots[width - 1 :], window_centres(rows, width)
+            sizes = np.full(len(rows), float(width))
+        windows = _identified(fit, roots, rows, expected=k - 1 if width is None else 0)
+        maps = estimate_maps(fit, roots[windows], sizes[windows], rescale)
+        return cls(fit, cov, rows[windows], width, windows, maps)
+
+    def __call__(self, U: FloatArray) -> FloatArray:
+        scores = self.fit.Z[:, :, None] * U[:, None, :]
+        sums = np.cumsum(scores, axis=0) if self.width is None else window_sums(scores, self.width)
+        paths = (self.maps @ sums[self.windows]).transpose(2, 0, 1)
+        if self.cov is None:
+            return np.asarray(paths / self._sigma(U)[:, None, None])
+        fits = (linear_fit(with_residuals(self.fit, u)) for u in U.T)
+        return np.asarray(paths @ np.array([estimate_scale(fit, self.cov) for fit in fits]))
+
+
+def _identified(fit: LeastSquares, roots: FloatArray, rows: IntArray, expected: int) -> IntArray:
+    """The windows of full rank, with a warning if more than the first `expected` are not."""
+    missing = unspanned(roots)
+    windows = np.flatnonzero(~missing.any(axis=1))
+    if len(windows) < len(rows) - expected:
+        missing[:expected] = False
+        culprits = listed(repr(fit.sample.columns[j]) for j in fit.basis.order[missing.any(axis=0)])
+        if len(windows) < 2:
+            raise ValueError(
+                f"{culprits} is constant or collinear in nearly every window. Use a larger h, or "
+                "a process of residuals."
+            )
+        labels = named(fit.sample.labels.index[rows[missing.any(axis=1)]])
+        warn(f"The path leaves out {labels}, where {culprits} is constant or collinear.")
+    return windows

@@ -1,0 +1,191 @@
+"""A fluctuation process: its path, boundary, plot and test."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclib import pvalues
+from sclib._checks import fraction, one_of
+from sclib._display import Result, as_text
+from sclib._test_result import TestResult
+from sclib._types import FloatArray
+from sclib.fluctuation._functionals import Functional, Limit, functional_for
+from sclib.fluctuation._paths import LinearPaths
+from sclib.fluctuation._plot import plot_process
+from sclib.fluctuation._score_paths import ScoreSums
+from sclib.regression._labels import Labels
+from sclib.regression._resampling import METHODS, RESAMPLING, Resampling
+
+_Statistic = Callable[[FloatArray], FloatArray]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Process(Result):
+    """What `fluctuation_process` and `score_process` return.
+
+    Attributes
+    ----------
+    kind : str
+    path : DataFrame
+        A column for each component.
+    """
+
+    kind: str
+    _values: FloatArray
+    _columns: tuple[str, ...]
+    _labels: Labels
+    _paths: LinearPaths | ScoreSums
+    _limit: Limit
+    _settings: Mapping[str, Any]
+
+    @property
+    def path(self) -> pd.DataFrame:
+        """The process, a column for each component."""
+        index = self._labels.index[self._paths.rows]
+        return pd.DataFrame(self._values, index, self._columns, copy=True)
+
+    def test(
+        self,
+        functional: str | Callable[[FloatArray], float] = "max",
+        shape: str = "standard",
+        trim: float = 0.15,
+        method: str = "published",
+        *,
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> TestResult:
+        """Test whether the path strays further than chance allows.
+
+        Parameters
+        ----------
+        functional : str or callable
+            ``"max"``, ``"range"``, ``"mean-l2"`` (Nyblom–Hansen), ``"max-l2"``, ``"sup-lm"``,
+            ``"ave-lm"``, ``"exp-lm"``, or a function from the path, as a 2-D array, to a number.
+        shape : {"standard", "alternative"}
+            The alternative boundary follows the standard deviation of the limit process.
+        trim : float
+            The share that the LM functionals leave out at each end.
+        method : {"published", "limit", "simulated", "bootstrap"}
+            The papers' approximations, the limit law, or the law on these regressors with
+            normal or with heteroskedastic errors.
+        reps, seed : int
+            For any law that is simulated.
+        """
+        statistic = float(self._statistic(functional, shape, trim)(self._values[None])[0])
+        law, drawn = self._law(functional, shape, trim, method, reps, seed)
+        settings = {**self._settings, "functional": functional, **drawn}
+        if functional == "max" and self._limit.h is None:
+            settings["shape"] = shape
+        if as_text(functional).endswith("-lm"):
+            settings["trim"] = trim
+        pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
+        return TestResult(f"{self._name(functional)} test", statistic, pvalue, found, settings)
+
+    def boundary(
+        self,
+        alpha: float = 0.05,
+        functional: str = "max",
+        shape: str = "standard",
+        trim: float = 0.15,
+        method: str = "published",
+        *,
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> pd.Series:
+        """The line that the test at level `alpha` rejects above. The rest is as in `test`."""
+        chosen = self._functional(functional, shape, trim)
+        law, _ = self._law(functional, shape, trim, method, reps, seed)
+        critical = law.isf(fraction("alpha", alpha))
+        index = self._labels.index[self._paths.rows]
+        if chosen.shape is None:
+            return pd.Series(critical, index[chosen.rows], name="boundary")
+        return pd.Series(critical * chosen.shape, index, name="boundary")
+
+    def plot(
+        self,
+        ax: Any = None,
+        aggregate: bool = True,
+        functional: str = "max",
+        alpha: float = 0.05,
+        shape: str = "standard",
+        trim: float = 0.15,
+        method: str = "published",
+        *,
+        boundary: bool = True,
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> Any:
+        """Draw the process against its boundary, and return the axes.
+
+        With `aggregate`, one curve shows when the model fails and thin ones show in which
+        parameter. Without, each component has a panel, and `ax` is an array of axes.
+        ``boundary=False`` leaves out the boundary. The rest is as in `test`.
+        """
+        path = self.path.set_axis(self._labels.axis[self._paths.rows])
+        critical = None
+        if boundary:
+            critical = self.boundary(alpha, functional, shape, trim, method, reps=reps, seed=seed)
+        chosen = self._functional(functional, shape, trim)
+        return plot_process(ax, path, chosen, critical, alpha, aggregate, self._name(functional))
+
+    def _functional(self, functional: str, shape: str, trim: float) -> Functional:
+        return functional_for(functional, shape, trim, self._limit)
+
+    def _statistic(self, functional: Any, shape: str, trim: float) -> _Statistic:
+        """A function from a stack of paths to their statistics."""
+        if callable(functional):
+            return lambda paths: np.array([_one_number(functional, path) for path in paths])
+        return self._functional(functional, shape, trim)
+
+    def _statistics_of(self, Y: FloatArray, functional: str, shape: str, trim: float) -> FloatArray:
+        """The statistic of other responses, a column each, on the same regressors."""
+        return self._functional(functional, shape, trim)(self._paths(self._paths.fit.resid_of(Y)))
+
+    def _law(
+        self, functional: Any, shape: str, trim: float, method: str, reps: int, seed: Any
+    ) -> tuple[Any, dict[str, Any]]:
+        """The statistic's null law, and the settings of any simulation behind it."""
+        one_of("method", method, METHODS)
+        statistic, k = self._statistic(functional, shape, trim), len(self._columns)
+        resampling = Resampling(method, reps, seed)
+        if method in RESAMPLING:
+            return resampling.law(
+                map(statistic, self._paths.redrawn(resampling))
+            ), resampling.settings
+        if isinstance(statistic, Functional) and statistic.law:
+            return pvalues.law(**statistic.law, k=k, method=method), {}
+        # On the path's own grid, because a functional may depend on the number of points.
+        steps = round(1 / (self._limit.t[-1] - self._limit.t[-2]))
+        law = pvalues.functional_law(
+            lambda path: float(statistic(path[None, -len(self._values) :])[0]),
+            process=self._limit.process,
+            k=k,
+            h=self._limit.h,
+            steps=steps,
+            reps=reps,
+            seed=seed,
+        )
+        return law, resampling.settings
+
+    def _name(self, functional: Any) -> str:
+        if self.kind != "score":
+            return self.kind.upper() + ("" if functional == "max" else f" {as_text(functional)}")
+        names = {"max": "double maximum", "mean-l2": "Nyblom–Hansen", "max-l2": "max-L2"}
+        name = as_text(functional).replace("-lm", "LM")
+        return f"{'Moving score' if self._limit.h else 'Score'} {names.get(name, name)}"
+
+    def _title(self) -> str:
+        return "Score process" if self.kind == "score" else f"{self.kind.upper()} process"
+
+    def _facts(self) -> Mapping[str, Any]:
+        return {**self._settings, "components": self._columns}
+
+
+def _one_number(functional: Callable[[FloatArray], Any], path: FloatArray) -> float:
+    value = np.asarray(functional(path.copy()), dtype=float)
+    if value.size != 1 or np.isnan(value).any():
+        raise ValueError(f"functional must turn a path into one number; it gave {value!r}.")
+    return float(value.item())

@@ -1,0 +1,126 @@
+"""Processes of decorrelated scores, for any M-estimator (Zeileis and Hornik 2003)."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sclib._types import FloatArray, IntArray
+from sclib.covariance._decorrelation import decorrelator, with_variance
+from sclib.covariance._estimator import Cov, require_estimator
+from sclib.fluctuation._paths import window_centres, window_width
+from sclib.regression._input import as_sample
+from sclib.regression._least_squares import LeastSquares, triangle
+from sclib.regression._refitting import draw_response, fit_quietly, like
+from sclib.regression._resampling import Resampling, with_residuals
+from sclib.regression._sample import Sample
+from sclib.regression._scores import Fit, as_fit, bare_fit, linear_fit
+from sclib.regression._updating import window_sums
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreSums:
+    """Cumulative or moving sums of the scores, times (nJ)^−½."""
+
+    model: Fit
+    cov: Cov | None
+    variance: bool
+    width: int | None
+    rows: IntArray
+
+    @classmethod
+    def of(cls, model: Fit, cov: Cov | None, variance: bool, h: float | None) -> "ScoreSums":
+        rows = np.arange(model.nobs)
+        if h is None:
+            return cls(model, cov, variance, None, rows)
+        width = window_width(h, model.nobs, model.k, least=2)
+        return cls(model, cov, variance, width, window_centres(rows, width))
+
+    @property
+    def fit(self) -> LeastSquares:
+        assert self.model.least_squares is not None
+        return self.model.least_squares
+
+    @property
+    def sample(self) -> Sample:
+        if self.model.least_squares is not None:
+            return self.fit.sample
+        if self.model.result is None:
+            raise ValueError("Scores alone say nothing of new rows; start from the fitted model.")
+        return replace(as_sample(self.model.result), labels=self.model.labels)
+
+    def observed(self) -> FloatArray:
+        return self._path(self.model)
+
+    def __call__(self, U: FloatArray) -> FloatArray:
+        """Paths of a linear model, for each column of residuals."""
+        if self.cov is not None:
+            return np.array([self._path(linear_fit(with_residuals(self.fit, u))) for u in U.T])
+        from sclib.regression._polar import polar
+
+        # The same as `_path`, but for the whole batch at once.
+        scores = (self.model.design @ self.model.whitener) * U.T[:, :, None]
+        back = np.eye(self.model.k + self.variance)
+        back[: self.model.k, : self.model.k] = np.linalg.inv(self.model.whitener)
+        if self.variance:
+            scores = np.dstack([scores, (U**2 - (U**2).mean(axis=0)).T])
+        roots = np.linalg.cholesky(scores.mT @ scores).mT
+        scores = scores @ np.linalg.solve(roots, polar(roots @ back))
+        return self._sums(scores.transpose(1, 0, 2)).transpose(1, 0, 2)
+
+    def redrawn(self, resampling: Resampling) -> Iterator[FloatArray]:
+        require_estimator(self.cov, f"method={resampling.method!r}")
+        if self.model.least_squares is not None:
+            return map(self, resampling.residuals(self.fit))
+        fits = (
+            self._refitted(resampling)
+            if self._can_refit(resampling)
+            else self._perturbed(resampling)
+        )
+        return (self._path(fit)[None] for fit in fits)
+
+    def _path(self, fit: Fit) -> FloatArray:
+        fit = with_variance(fit) if self.variance else fit
+        return self._sums(fit.scores @ decorrelator(fit, self.cov))
+
+    def _sums(self, scores: FloatArray) -> FloatArray:
+        return np.cumsum(scores, axis=0) if self.width is None else window_sums(scores, self.width)
+
+    def _can_refit(self, resampling: Resampling) -> bool:
+        return resampling.method == "simulated" and self.model.result is not None
+
+    def _refitted(self, resampling: Resampling) -> Iterator[Fit]:
+        """Responses drawn from the fitted model, each fitted afresh."""
+        result, rows, rng = (
+            self.model.result,
+            self.model.rows,
+            np.random.default_rng(resampling.seed),
+        )
+        for _ in range(resampling.reps):
+            y = draw_response(result, rng)[rows]
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # an awkward draw is part of the law
+                model = like(result, y, result.model.exog[rows], rows)
+                refit = as_fit(fit_quietly(model, start_params=self.model.params))
+            yield replace(refit, columns=self.model.columns)
+
+    def _perturbed(self, resampling: Resampling) -> Iterator[Fit]:
+        """Scores times standard normals (bootstrap), or normal scores of the same covariance."""
+        model = self.model
+        root = triangle(model.scores)
+        per_row = 1 if resampling.method == "bootstrap" else model.k
+        for batch in resampling.normals(model.nobs * per_row):
+            for z in batch.T.reshape(-1, model.nobs, per_row):
+                if model.resid is not None:
+                    Q, resid = model.design @ model.whitener, model.resid * z[:, 0]
+                    yield replace(model, resid=resid - Q @ (Q.T @ resid))
+                    continue
+                scores = model.scores * z if resampling.method == "bootstrap" else z @ root
+                yield bare_fit(
+                    scores - scores.mean(axis=0),
+                    model.columns,
+                    model.labels,
+                    model.intercept,
+                    model.description,
+                )

@@ -1,0 +1,6 @@
+"""The workbook's figure style, and lines drawn from labelled data."""
+
+from sclib.plotting._lines import line, panels
+from sclib.plotting._style import BLUE, COLORS, GREEN, GREY, INK, ORANGE, RED, use_style
+
+__all__ = ["BLUE", "COLORS", "GREEN", "GREY", "INK", "ORANGE", "RED", "line", "panels", "use_style"]

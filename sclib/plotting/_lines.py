@@ -1,0 +1,119 @@
+"""Axes, lines and labels, from Series and DataFrames."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from sclib.plotting._style import COLORS, GREY, HEIGHT, INK, RED, WIDTH
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def line(series: pd.Series, ax: Axes | None = None, **style: Any) -> Axes:
+    """Draw a Series against its labels, periods as dates.
+
+    Parameters
+    ----------
+    series : Series
+    ax : Axes, optional
+    **style
+        Passed to ``Axes.plot``, except ``title`` and ``ylabel``, which label the axes.
+    """
+    ax = axes(ax)
+    ax.set(**{name: style.pop(name) for name in ("title", "ylabel") if name in style})
+    ax.plot(coordinates(series.index), series.to_numpy(), **style)
+    if series.index.name is not None and not _is_dated(series.index):
+        ax.set_xlabel(literal(series.index.name))
+    return ax
+
+
+def panels(rows: int, ax: Any = None) -> Any:
+    """An array of axes, one above the other on a shared time axis, or `ax` if it is that."""
+    if ax is not None:
+        given = np.ravel(np.asarray(ax, dtype=object))
+        if len(given) != rows:
+            raise ValueError(f"ax must hold {rows} axes, one for each panel; it has {len(given)}.")
+        return given
+    import matplotlib.pyplot as plt
+
+    size = (WIDTH, max(HEIGHT, 0.6 + (1.3 if rows < 7 else 0.95) * rows))
+    return plt.subplots(rows, sharex=True, squeeze=False, figsize=size, layout="constrained")[1][
+        :, 0
+    ]
+
+
+def axes(ax: Axes | None) -> Axes:
+    """The given axes, or new ones."""
+    return panels(1)[0] if ax is None else ax
+
+
+def coordinates(index: pd.Index) -> Any:
+    """Labels as matplotlib can place them."""
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp()
+    return (index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else index).to_numpy()
+
+
+def _is_dated(index: pd.Index) -> bool:
+    return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+
+
+def literal(text: Any) -> str:
+    """A name that matplotlib will show as it is, and not as mathematics or as a hidden label."""
+    text = str(text).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def boundary(values: pd.Series, ax: Axes, label: str, mirrored: bool = False) -> None:
+    """A critical line, and for a signed path its mirror image."""
+    line(values, ax, color=RED, linewidth=1.1, label=label)
+    if mirrored:
+        line(-values, ax, color=RED, linewidth=1.1)
+        ax.axhline(0, color=GREY, linewidth=0.6)
+
+
+def aggregate(total: pd.Series, parts: pd.DataFrame, ax: Axes, label: str) -> None:
+    """A curve over the components that it is made of, the three largest by name."""
+    line(total, ax, color=INK, linewidth=1.8, label=label)
+    if parts.shape[1] == 1:
+        return
+    for rank, j in enumerate(np.argsort(-parts.max().to_numpy(), kind="stable")):
+        named = {"color": COLORS[rank % 3], "label": literal(parts.columns[j])}
+        style = named if rank < 3 else {"color": GREY, "alpha": 0.5, "zorder": 1.5}
+        line(parts.iloc[:, j], ax, linewidth=0.8, **style)
+
+
+def component_panels(parts: pd.DataFrame, ax: Any, title: str) -> Any:
+    """A panel for each column."""
+    stack = panels(parts.shape[1], ax)
+    for panel, (name, values) in zip(stack, parts.items(), strict=True):
+        line(values, panel, color=INK)
+        if len(stack) > 1:
+            panel.set_ylabel(literal(name), rotation=0, ha="right", va="center")
+        if panel is not stack[-1]:
+            panel.set_xlabel("")
+    stack[0].set_title(title)
+    return stack
+
+
+def legend(ax: Axes) -> None:
+    """A legend in headroom of its own, so that it hides no data."""
+    handles, labels = ax.get_legend_handles_labels()
+    if not handles:
+        return
+    width = ax.get_position().width * ax.figure.bbox.width / ax.figure.dpi
+    columns = max(1, int(width / (0.5 + 0.07 * np.mean([len(label) for label in labels]))))
+    rows = -(-len(labels) // columns)
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(np.array(ax.get_ylim()))
+    ax.set_ylim(*scale.inverted().transform(np.array([low, high + 0.13 * rows * (high - low)])))
+    ax.legend(loc="upper left", ncols=columns, columnspacing=1.2, handlelength=1.4, borderpad=0.2)
+
+
+def percent(level: float) -> str:
+    """A level such as 0.05 as "5%"."""
+    return f"{100 * level:g}%"
