@@ -1,0 +1,174 @@
+"""The entry point of dating, and the reading of its arguments."""
+
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from sclib._checks import count, floor_share, is_number, listed, one_of
+from sclib._types import FloatArray, IntArray, Model
+from sclib.dating._likelihood import Gaussian, ModelLikelihood, UsersCost
+from sclib.dating._linear import SumOfSquares
+from sclib.dating._objective import Objective
+from sclib.dating._partial import exactly_searched
+from sclib.dating._search import Search
+from sclib.dating._segmentations import Segmentations
+from sclib.regression._fitted import is_fitted, is_least_squares, model_name
+from sclib.regression._input import as_sample
+from sclib.regression._least_squares import least_squares
+from sclib.regression._refitting import fit_quietly, like
+from sclib.regression._sample import Sample
+
+
+def breakpoints(
+    model: Model,
+    data: Any = None,
+    h: float = 0.15,
+    min_size: int | None = None,
+    max_breaks: int | None = None,
+    fixed: Any = None,
+    objective: Any = "rss",
+    *,
+    order_by: Any = None,
+    progress: bool = True,
+) -> Segmentations:
+    """Find the best partition for each number of breaks.
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X) or fitted result
+        A fitted GLM or discrete model is dated by its own likelihood.
+    data : DataFrame, optional
+    h : float
+        The shortest segment, as a share of the rows.
+    min_size : int, optional
+        The shortest segment as a number of rows, in place of `h`.
+    max_breaks : int, optional
+        By default as many as fit.
+    fixed : str or list of str, optional
+        Regressors whose coefficients are the same in every segment.
+    objective : {"rss", "gaussian"}, callable, or statsmodels model, class or family
+        ``"gaussian"`` lets the variance break too. A function takes a segment's y and X and
+        returns its cost, or a statsmodels model of it.
+    order_by : str or array, optional
+        A variable to order the rows by.
+    progress : bool
+        Whether a long search shows a progress bar.
+    """
+    sample = as_sample(model, data, order_by)
+    if isinstance(objective, str) and not is_least_squares(model):
+        if objective != "rss":
+            raise ValueError(
+                f"objective={objective!r} is for linear models, not a {model_name(model)}."
+            )
+        objective = model
+    cost = _objective(sample, objective, _fixed_columns(fixed, sample))
+    n, held = sample.nobs, cost.settings.get("fixed") or ()
+    size = _min_size(h, min_size, n, sample.k - len(held), isinstance(cost, UsersCost))
+    search = Search(size, _max_breaks(max_breaks, n, size), progress)
+    settings = {**sample.settings, **cost.settings, "h": h if min_size is None else None}
+    settings |= {"min_size": size, "max_breaks": search.max_breaks}
+    if held and (exact := exactly_searched(n, search)) < search.max_breaks:
+        settings["search"] = f"exact up to m = {exact}, local from several starts beyond"
+    trim = min(float(h), 0.5) if min_size is None else size / n
+    return Segmentations(cost, cost.optima(search), search, trim, settings)
+
+
+def _min_size(h: Any, min_size: Any, n: int, k: int, any_size: bool) -> int:
+    least, most = 1 if any_size else k + 1, n // 2
+    if least > most:
+        raise ValueError(f"n = {n} rows are too few; with k = {k}, a break needs {2 * least}.")
+    if min_size is not None:
+        if not least <= count("min_size", min_size) <= most:
+            raise ValueError(
+                f"min_size={min_size} does not work for n = {n} and k = {k}; "
+                f"it must be from {least} to {most}."
+            )
+        return int(min_size)
+    if not is_number(h) or not 0 < h < 1 or not least <= floor_share(n, h) <= most:
+        raise ValueError(
+            f"h={h!r} does not work for n = {n} and k = {k}. It is the shortest segment's share "
+            f"of the rows, from {np.ceil(1e4 * least / n) / 1e4:g} to 0.5; for a count, use "
+            f"min_size, from {least} to {most}."
+        )
+    return floor_share(n, h)
+
+
+def _max_breaks(max_breaks: Any, n: int, size: int) -> int:
+    room = n // size - 1
+    if max_breaks is not None and count("max_breaks", max_breaks, least=0) > room:
+        raise ValueError(
+            f"max_breaks={max_breaks} does not fit: n = {n} rows in segments of at least {size} "
+            f"have room for {room}. Lower max_breaks or h."
+        )
+    return room if max_breaks is None else int(max_breaks)
+
+
+def _fixed_columns(fixed: Any, sample: Sample) -> tuple[int, ...]:
+    """Columns by name, by number, or by the categorical term that they encode."""
+    found: set[int] = set()
+    for name in () if fixed is None else [fixed] if np.ndim(fixed) == 0 else fixed:
+        matches = {
+            j
+            for j, column in enumerate(sample.columns)
+            if name in (j, column) or (column.startswith(f"{name}[") and "]:" not in column)
+        }
+        if not matches:
+            raise ValueError(
+                f"fixed names {name!r}, which is none of {listed(sample.columns, 12)}."
+            )
+        found |= matches
+    if len(found) == sample.k:
+        raise ValueError("fixed holds every coefficient, which leaves none to break.")
+    return tuple(sorted(found))
+
+
+def _objective(sample: Sample, objective: Any, fixed: tuple[int, ...]) -> Objective:
+    fit = least_squares(sample)  # refuses collinear and constant data, whatever the objective
+    if isinstance(objective, str):
+        one_of("objective", objective, ("rss", "gaussian"))
+        if objective == "rss":
+            return SumOfSquares(sample, fit, fixed)
+    if fixed:
+        raise ValueError("fixed works only with objective='rss'.")
+    if isinstance(objective, str):
+        return Gaussian(sample, fit)
+    build = _SegmentModel.of(objective)
+    whole = build(sample.y.copy(), sample.X.copy(), sample.rows)
+    if not hasattr(whole, "fit") and not is_fitted(whole):
+        return UsersCost(sample, objective)
+    whole = whole if is_fitted(whole) else fit_quietly(whole)
+    if not hasattr(type(getattr(whole, "_results", whole)), "llf") or model_name(whole) == "RLM":
+        raise ValueError(f"A {model_name(whole)} has no likelihood; pass a function of y and X.")
+    extra = len(whole.params) - sample.k + (getattr(whole, "scale", 1.0) != 1.0)
+    return ModelLikelihood(sample, build, model_name(whole), int(extra))
+
+
+@dataclass(frozen=True)
+class _SegmentModel:
+    """Every spelling of an objective, as a function of a segment."""
+
+    make: Any
+    takes_rows: bool = False
+
+    @classmethod
+    def of(cls, objective: Any) -> "_SegmentModel":
+        if is_fitted(objective):
+            return cls(partial(like, objective), takes_rows=True)
+        if hasattr(objective, "endog"):
+            return cls(partial(like, SimpleNamespace(model=objective)), takes_rows=True)
+        if hasattr(objective, "loglike_obs"):
+            from statsmodels.genmod.generalized_linear_model import GLM
+
+            return cls(partial(GLM, family=objective() if callable(objective) else objective))
+        if not callable(objective):
+            raise ValueError(
+                f"objective={objective!r} is unknown; use 'rss', 'gaussian', a function of a "
+                "segment's y and X, or a statsmodels model."
+            )
+        return cls(objective)
+
+    def __call__(self, y: FloatArray, X: FloatArray, rows: IntArray) -> Any:
+        return self.make(y, X, rows) if self.takes_rows else self.make(y, X)

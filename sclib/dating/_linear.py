@@ -1,0 +1,161 @@
+"""The least-squares objective, with every coefficient breaking or with some held fixed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from sclib._checks import warn
+from sclib._types import FloatArray
+from sclib.covariance._break_wald import break_wald
+from sclib.covariance._coef_test import coefficient_table
+from sclib.covariance._estimator import Cov, whitened_meat
+from sclib.dating._objective import Objective, Walk, criteria, lwz_penalty
+from sclib.dating._partial import PartialChange
+from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.regression._least_squares import (
+    LeastSquares,
+    identified,
+    on_columns,
+    solve,
+    solve_identified,
+)
+from sclib.regression._resampling import Resampling
+from sclib.regression._scores import linear_fit
+
+
+@dataclass(frozen=True, eq=False)
+class SumOfSquares(Objective):
+    """The residual sum of squares."""
+
+    fit: LeastSquares
+    fixed: tuple[int, ...] = ()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        names = tuple(self.sample.columns[j] for j in self.fixed)
+        return {"objective": "rss", "fixed": names or None}
+
+    @property
+    def breaking(self) -> int:
+        return len(self._free)
+
+    @property
+    def _free(self) -> list[int]:
+        return [j for j in range(self.sample.k) if j not in self.fixed]
+
+    def optima(self, search: Search) -> Optima:
+        fit = self.fit
+        if self.fixed:
+            found = PartialChange(fit, self.fixed, search).optima()
+        else:  # residuals have the segment RSS of y, without its level
+            found = search.least_squares(fit.Z, fit.resid, fit.basis.floor)
+        return replace(found, costs=np.where(found.costs > fit.rss_floor, found.costs, 0.0))
+
+    def within(self, rows: slice) -> Self | None:
+        kept = identified(self.sample[rows])
+        fixed = tuple(i for i, j in enumerate(kept) if j in self.fixed)
+        fit = solve_identified(self.sample[rows])
+        if fit.is_perfect or len(fixed) == len(kept):
+            return None
+        return replace(self, sample=fit.sample, fit=fit, fixed=fixed)
+
+    def table(self, optima: Optima) -> dict[str, FloatArray]:
+        n, m, rss = self.sample.nobs, np.arange(len(optima.costs)), optima.costs
+        parameters = (m + 1) * self.breaking + len(self.fixed) + m
+        with np.errstate(divide="ignore", invalid="ignore"):  # a noiseless fit scores −∞
+            found = criteria(n * (np.log(2 * np.pi * rss / n) + 1), parameters + 1, n)
+            lwz = np.log(rss / (n - parameters)) + lwz_penalty(parameters, n)
+        return {"rss": rss, **found, "lwz": np.where(parameters < n, lwz, np.inf)}
+
+    def statistic(self, optima: Optima, m: int, cov: Cov | None) -> float:
+        df = self.sample.nobs - (m + 1) * self.breaking - len(self.fixed)
+        if df < 1:
+            raise ValueError(f"{m} breaks leave no degree of freedom to test with; raise h.")
+        if cov is not None:
+            return break_wald(self.sample, optima.positions[m], cov, self._free) / m
+        none, rss = optima.costs[0], optima.costs[m]
+        return float(max(none - rss, 0) / rss * df / m) if rss else np.inf
+
+    def redrawn(self, positions: Positions, resampling: Resampling) -> Iterator[Self]:
+        resid = np.concatenate([fit.resid for fit in self._fits(positions)])
+        spread = resid if resampling.method == "bootstrap" else self._sigmas(resid, positions)
+        for batch in resampling.normals(len(resid)):
+            for z in batch.T:
+                sample = replace(self.sample, y=self.sample.y - resid + spread * z)
+                yield replace(self, sample=sample, fit=solve(sample))
+
+    def _sigmas(self, resid: FloatArray, positions: Positions) -> FloatArray:
+        return np.full(len(resid), max(resid.std(), self.fit.noise * 1e3))
+
+    def _fits(self, positions: Positions) -> list[LeastSquares]:
+        """A fit for each segment, or under partial change one for all of them."""
+        sample, segments = self.sample, spans(positions, self.sample.nobs)
+        if not self.fixed:
+            return [solve_identified(sample[rows]) for rows in segments]
+        member = np.searchsorted(positions, np.arange(sample.nobs), side="right")[:, None]
+        blocks = [sample.X[:, self._free] * (member == i) for i in range(len(segments))]
+        names = [self._term(i, j) for i in range(len(segments)) for j in self._free]
+        names += [self._term(0, j) for j in self.fixed]
+        joint = sample.with_regressors(np.hstack([*blocks, sample.X[:, self.fixed]]), names)
+        return [solve_identified(joint)]
+
+    def _term(self, segment: int, j: int) -> str:
+        name = self.sample.columns[j]
+        return f"{name} (segment {segment + 1})" if self.fixed and j not in self.fixed else name
+
+    def _by_segment(self, tables: list[Any], count: int) -> list[Any]:
+        """Tables by term, one for each fit, as tables by column, one for each segment."""
+        names = self.sample.columns
+        return [
+            tables[0 if self.fixed else i]
+            .reindex([self._term(i, j) for j in range(len(names))])
+            .set_axis(names)
+            for i in range(count)
+        ]
+
+    def estimates(self, positions: Positions) -> tuple[pd.DataFrame, FloatArray]:
+        fits = self._fits(positions)
+        params = [pd.Series(fit.params, fit.sample.columns) for fit in fits]
+        fitted = self.sample.y - np.concatenate([fit.resid for fit in fits])
+        return pd.DataFrame(self._by_segment(params, len(positions) + 1)), fitted
+
+    def summaries(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
+        return self._by_segment(
+            [_summary(fit, cov) for fit in self._fits(positions)], len(positions) + 1
+        )
+
+    def walks(
+        self, positions: Positions, cov: Cov | None, het_regressors: bool, het_errors: bool
+    ) -> list[tuple[Walk, Walk]]:
+        """Bai (1997): the drift is δᵀQδ, and the spread σ²·δᵀQδ or, with `cov`, δᵀΩδ."""
+        sample, segments = self.sample, spans(positions, self.sample.nobs)
+        params = self.estimates(positions)[0].fillna(0.0).to_numpy()[:, : sample.k]
+        common = sample.X[:, self.fixed] @ params[0, list(self.fixed)]
+        free = on_columns(replace(sample, y=sample.y - common), np.array(self._free))
+        fits = [solve_identified(free[rows]) for rows in segments]
+        noisy = {j: fit for j, fit in enumerate(fits) if not fit.is_perfect}
+        meats = {j: whitened_meat(cov, linear_fit(noisy[j])) for j in noisy if cov is not None}
+
+        def walk(shift: FloatArray, i: int) -> Walk:
+            drift = float(np.mean(shift[segments[i] if het_regressors else slice(None)] ** 2))
+            pooled = [i] if het_errors else range(len(fits))
+            total = 0.0
+            for j in noisy.keys() & pooled:
+                direction = shift[segments[j]] @ fits[j].sample.X @ fits[j].whitener
+                total += float(direction @ meats[j] @ direction) if meats else fits[j].rss * drift
+            return Walk(drift, total / sum(fits[j].sample.nobs for j in pooled))
+
+        shifts = (sample.X @ (after - before) for before, after in pairwise(params))
+        return [(walk(shift, i), walk(shift, i + 1)) for i, shift in enumerate(shifts)]
+
+
+def _summary(fit: LeastSquares, cov: Cov | None) -> pd.DataFrame:
+    if not fit.is_perfect:
+        return coefficient_table(linear_fit(fit), cov)
+    warn(f"The fit is perfect on {fit.sample.labels.span}, so its tests are NaN.")
+    table = {"estimate": fit.params, "se": 0.0, "statistic": np.nan, "pvalue": np.nan}
+    return pd.DataFrame(table, fit.sample.columns)

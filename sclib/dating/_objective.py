@@ -1,0 +1,108 @@
+"""What the search minimises, and what each kind of objective knows about a partition."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclib._checks import listed, warn
+from sclib._types import FloatArray, IntArray
+from sclib.covariance._estimator import Cov
+from sclib.dating._search import Optima, Positions, Search
+from sclib.regression._resampling import Resampling
+from sclib.regression._sample import Sample
+
+
+@dataclass(frozen=True)
+class Walk:
+    """How the objective rises, per row, as a break moves into one segment from its true place."""
+
+    drift: float
+    #: The variance of that rise, over four: σ²·drift for least squares.
+    spread: float
+
+
+@dataclass(frozen=True, eq=False)
+class Objective:
+    """A segment cost on a sample. The defaults are those of a cost about which nothing is known."""
+
+    sample: Sample
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    @property
+    def breaking(self) -> int:
+        """How many parameters each segment has to itself."""
+        return self.sample.k
+
+    def optima(self, search: Search) -> Optima:
+        raise NotImplementedError
+
+    def within(self, rows: slice) -> "Objective | None":
+        """The same objective on one segment; None if it fits perfectly there."""
+        raise self._unknown("a test")
+
+    def table(self, optima: Optima) -> dict[str, FloatArray]:
+        """The cost and any information criteria, by number of breaks."""
+        return {"objective": optima.costs}
+
+    def statistic(self, optima: Optima, m: int, cov: Cov | None) -> float:
+        """The evidence for m breaks against none, per break."""
+        raise self._unknown("a test")
+
+    def redrawn(self, positions: Positions, resampling: Resampling) -> Iterator["Objective"]:
+        """The objective on responses redrawn around this partition's fit."""
+        raise ValueError(
+            f"method={resampling.method!r} would repeat the whole search {resampling.reps} times "
+            "in Python. It works with objective='rss' or 'gaussian'; use method='limit'."
+        )
+
+    def estimates(self, positions: Positions) -> tuple[pd.DataFrame, FloatArray]:
+        """The parameters, a row per segment, and the fitted values."""
+        raise self._unknown("estimates")
+
+    def summaries(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
+        raise self._unknown("estimates")
+
+    def walks(
+        self, positions: Positions, cov: Cov | None, het_regressors: bool, het_errors: bool
+    ) -> list[tuple[Walk, Walk]]:
+        """The walk on either side of each break."""
+        raise self._unknown("intervals")
+
+    def _unknown(self, wanted: str) -> ValueError:
+        return ValueError(
+            f"An objective that returns a bare number cannot give {wanted}. Let it return a "
+            "statsmodels model of the segment, or fit your own to each of .segments."
+        )
+
+
+def criteria(deviance: FloatArray, parameters: IntArray, n: int) -> dict[str, FloatArray]:
+    """Information criteria from −2 log-likelihood. Each break date counts as a parameter."""
+    return {
+        "bic": deviance + parameters * np.log(n),
+        "lwz": deviance / n + lwz_penalty(parameters, n),
+        "aic": deviance + 2 * parameters,
+    }
+
+
+def lwz_penalty(parameters: IntArray, n: int) -> FloatArray:
+    """The penalty of Liu, Wu and Zidek (1997)."""
+    return np.asarray(0.299 * parameters * np.log(n) ** 2.1 / n)
+
+
+def warn_of_unidentified(params: pd.DataFrame) -> None:
+    """Name the coefficients that are NaN."""
+    rows, columns = np.nonzero(params.isna().to_numpy())
+    if len(rows):
+        cells = (
+            f"{params.columns[j]!r} in segment {i + 1}" for i, j in zip(rows, columns, strict=True)
+        )
+        warn(
+            f"Not identified, and so NaN: {listed(cells)}. The regressor is constant or collinear "
+            "there, and the other coefficients absorb its effect."
+        )

@@ -1,0 +1,215 @@
+"""The best partitions for every number of breaks, and the choice among them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from sclib._checks import count, fraction, one_of
+from sclib._display import Result
+from sclib._progress import progress_bar
+from sclib._test_result import TestResult
+from sclib._types import FloatArray
+from sclib.covariance._estimator import Cov, describe_cov, require_estimator
+from sclib.dating._linear import SumOfSquares
+from sclib.dating._multiple_tests import OneMore, SupF, UDMax
+from sclib.dating._objective import Objective
+from sclib.dating._partition import Partition
+from sclib.dating._search import Optima, Search
+from sclib.plotting import _lines as draw
+from sclib.plotting._style import BLUE, GREY
+from sclib.regression._resampling import METHODS, RESAMPLING, Resampling
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CRITERIA = ("bic", "lwz", "aic")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Segmentations(Result):
+    """What `breakpoints` returns."""
+
+    _objective: Objective
+    _optima: Optima
+    _search: Search
+    _trim: float
+    _settings: Mapping[str, Any]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The cost, the criteria and the break positions, by the number of breaks m."""
+        table = pd.DataFrame(self._columns, copy=True).rename_axis("m")
+        return table.assign(positions=pd.Series(self._optima.positions))
+
+    def select(
+        self,
+        m: int | str = "bic",
+        *,
+        alpha: float = 0.05,
+        cov: Cov | None = None,
+        method: str = "published",
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> Partition:
+        """The best partition with a given or a chosen number of breaks.
+
+        Parameters
+        ----------
+        m : int or {"bic", "lwz", "aic", "sequential"}
+            ``"sequential"`` adds breaks for as long as `test_next` rejects at level `alpha`.
+        alpha, cov, method, reps, seed
+            For the sequential tests.
+        """
+        if cov is not None and m != "sequential":
+            raise ValueError("cov applies only to select('sequential'); the dates do not use it.")
+        if not isinstance(m, str):
+            return self._partition(self._breaks(m, least=0), {})
+        one_of("m", m, (*CRITERIA, "sequential"))
+        if m in CRITERIA:
+            return self._partition(int(self._criterion(m).argmin()), {"chosen by": m.upper()})
+        breaks, alpha = 0, fraction("alpha", alpha)
+        while (
+            breaks < self._search.max_breaks
+            and self._has_room(breaks)
+            and self.test_next(breaks, cov, method, reps=reps, seed=seed).pvalue <= alpha
+        ):
+            breaks += 1
+        how = {
+            "chosen by": "sequential tests",
+            "alpha": alpha,
+            "cov": describe_cov(cov),
+            "method": method,
+        }
+        return self._partition(breaks, how)
+
+    def test(
+        self,
+        m: int | str = "udmax",
+        cov: Cov | None = None,
+        method: str = "published",
+        *,
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> TestResult:
+        """Test no break against m, or with ``"udmax"`` against any number up to the maximum.
+
+        Parameters
+        ----------
+        m : int or "udmax"
+        cov : estimator or callable, optional
+            Gives robust Wald statistics at the least-squares dates.
+        method : {"published", "limit", "simulated", "bootstrap"}
+        reps, seed : int
+            For the last two methods.
+        """
+        if not isinstance(m, str):
+            return self._test(SupF(self._breaks(m, least=1)), cov, method, reps, seed)
+        one_of("m", m, ("udmax",))
+        return self._test(
+            UDMax(count("max_breaks", self._search.max_breaks)), cov, method, reps, seed
+        )
+
+    def test_next(
+        self,
+        m: int,
+        cov: Cov | None = None,
+        method: str = "published",
+        *,
+        reps: int = 999,
+        seed: Any = 0,
+    ) -> TestResult:
+        """Test m breaks against m + 1. The other arguments are as in `test`."""
+        if not self._has_room(self._breaks(m, least=0)):
+            raise ValueError(
+                f"With m={m}, no segment has the {2 * self._search.min_size} rows that a further "
+                "break needs. Use a smaller h."
+            )
+        return self._test(OneMore(m), cov, method, reps, seed)
+
+    def plot(self, ax: Axes | None = None, criterion: str = "bic") -> Axes:
+        """Draw a criterion and the cost against the number of breaks, and return the axes."""
+        one_of("criterion", criterion, CRITERIA)
+        ax, table = draw.axes(ax), self.table
+        cost = "objective" if "objective" in table else "rss"
+        name, right = {"rss": "RSS"}.get(cost, cost), ax
+        if criterion in table:
+            values, label = table[criterion], criterion.upper()
+            ax.plot(values, "o-", color=BLUE)
+            ax.plot(values.idxmin(), values.min(), "o", color=BLUE, markersize=13, fillstyle="none")
+            ax.set_ylabel(f"{label} (solid)", color=BLUE)
+            ax.set_title(f"{label} is least at m = {values.idxmin()}")
+            right, name = ax.twinx(), f"{name} (dashed)"
+            right.grid(visible=False)
+            right.spines["right"].set_visible(True)
+        right.plot(table[cost], "s--", color=GREY, markersize=4, linewidth=1)
+        right.set_ylabel(name)
+        ax.set_xlabel("number of breaks, m")
+        ax.locator_params(axis="x", integer=True)
+        return ax
+
+    @cached_property
+    def _columns(self) -> dict[str, FloatArray]:
+        return self._objective.table(self._optima)
+
+    def _criterion(self, name: str) -> FloatArray:
+        if name not in self._columns:
+            raise ValueError(
+                f"{name.upper()} needs a likelihood, and the objective gives a bare number. "
+                "Name the number of breaks, as in select(2)."
+            )
+        return self._columns[name]
+
+    def _breaks(self, m: Any, least: int) -> int:
+        if count("m", m, least) > self._search.max_breaks:
+            raise ValueError(
+                f"m={m} is more than the {self._search.max_breaks} breaks searched for. "
+                "Raise max_breaks, or lower h."
+            )
+        return int(m)
+
+    def _has_room(self, m: int) -> bool:
+        return bool(OneMore(m).splittable(self._objective, self._optima, self._search))
+
+    def _partition(self, m: int, how: dict[str, Any]) -> Partition:
+        return Partition(self._optima.positions[m], self._objective, {**how, **self._settings})
+
+    def _test(self, test: SupF, cov: Cov | None, method: str, reps: int, seed: Any) -> TestResult:
+        one_of("method", method, METHODS)
+        require_estimator(cov, "A test for breaks")
+        objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
+        statistic = test.statistic(objective, self._optima, self._search, cov)
+        if method in RESAMPLING:
+            resampling = Resampling(method, reps, seed)
+            pvalue = float(resampling.law([self._redrawn(test, cov, resampling)]).sf(statistic))
+            settings |= resampling.settings
+        else:
+            pvalue, method = test.pvalue(
+                statistic, k=objective.breaking, trim=self._trim, method=method
+            )
+        name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
+        return TestResult(f"{name} test", statistic, pvalue, method, settings)
+
+    def _redrawn(self, test: SupF, cov: Cov | None, resampling: Resampling) -> FloatArray:
+        """The statistic on responses redrawn under the null, each dated afresh."""
+        search, draws = replace(self._search, max_breaks=test.needs, progress=False), []
+        objectives = self._objective.redrawn(self._optima.positions[test.null_breaks], resampling)
+        with progress_bar(resampling.reps, "Redrawing", self._search.progress) as bar:
+            for objective in objectives:
+                draws.append(test.statistic(objective, objective.optima(search), search, cov))
+                bar.update()
+        return np.array(draws)
+
+    def _title(self) -> str:
+        return "Best partitions"
+
+    def _facts(self) -> Mapping[str, Any]:
+        return self._settings
+
+    def _table(self) -> pd.DataFrame:
+        return self.table
