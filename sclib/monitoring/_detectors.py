@@ -1,0 +1,134 @@
+"""The monitored processes. Each carries just enough of the past to go on at a fixed cost per row.
+
+A detector never changes: `advance` returns the path of new rows and the detector after them.
+Fed the history first, it also gives the history's own path.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from sclib._types import FloatArray
+from sclib.covariance._decorrelation import decorrelator, estimate_scale, with_variance
+from sclib.covariance._estimator import Cov
+from sclib.covariance._mean import long_run_variance
+from sclib.regression._least_squares import LeastSquares
+from sclib.regression._scores import Fit, linear_fit, scores_at
+from sclib.regression._updating import estimate_maps, unspanned, window_roots, window_sums
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """Running sums of rows, over all of them or over the last `width`."""
+
+    width: int | None
+    past: FloatArray  # the total so far, or the last rows
+
+    @classmethod
+    def empty(cls, width: int | None, columns: int) -> Self:
+        return cls(
+            width,
+            np.zeros((1, columns)) if width is None else np.full((width - 1, columns), np.nan),
+        )
+
+    def advance(self, values: FloatArray) -> tuple[FloatArray, Self]:
+        """NaN marks a window that is not yet full."""
+        rows = np.concatenate([self.past, values])
+        if self.width is None:
+            sums = np.cumsum(rows, axis=0)[1:]
+            return sums, replace(self, past=sums[-1:].copy())
+        sums = window_sums(np.nan_to_num(rows), self.width)
+        sums[np.isnan(rows[: len(sums), 0])] = np.nan
+        return sums, replace(self, past=rows[len(values) :].copy())
+
+
+@dataclass(frozen=True, eq=False)
+class ResidualDetector:
+    """Sums of prediction errors from the history's estimate."""
+
+    params: FloatArray
+    scale: float
+    sums: Sums
+    columns: tuple[str, ...]
+
+    @classmethod
+    def of(cls, fit: LeastSquares, kind: str, width: int | None, cov: Cov | None) -> Self:
+        variance = fit.sigma**2 if cov is None else long_run_variance(fit.resid, fit.sample, cov)
+        return cls(fit.params, np.sqrt(variance * fit.sample.nobs), Sums.empty(width, 1), (kind,))
+
+    def advance(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, Self]:
+        path, sums = self.sums.advance((y - X @ self.params)[:, None] / self.scale)
+        return path, replace(self, sums=sums)
+
+
+@dataclass(frozen=True, eq=False)
+class EstimateDetector:
+    """Estimates on a growing or a moving window, less the history's."""
+
+    fit: LeastSquares
+    rescale: bool
+    scale: FloatArray
+    sums: Sums
+    #: Rows with the cross-products of the past: its triangular root, or the window's last rows.
+    past: FloatArray
+    seen: int = 0
+    #: The regressors that some window of the last batch left unidentified.
+    stuck: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, fit: LeastSquares, rescale: bool, width: int | None, cov: Cov | None) -> Self:
+        k = fit.sample.k
+        scale = np.eye(k) / fit.sigma if cov is None else estimate_scale(linear_fit(fit), cov)
+        return cls(fit, rescale, scale, Sums.empty(width, k), np.empty((0, k)))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.fit.sample.columns
+
+    def advance(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, Self]:
+        """NaN marks a window that does not identify the coefficients."""
+        width, Z = self.sums.width, self.fit.basis(X)
+        totals, sums = self.sums.advance(Z * (y - X @ self.fit.params)[:, None])
+        rows = np.concatenate([self.past, Z])
+        roots = window_roots(rows, width or len(rows), self.fit.basis.floor)[-len(y) :]
+        sizes = np.full(len(y), float(width)) if width else self.seen + np.arange(1.0, len(y) + 1)
+        path, good = np.full(Z.shape, np.nan), ~unspanned(roots).any(axis=1)
+        maps = estimate_maps(self.fit, roots[good], sizes[good], self.rescale)
+        path[good] = (maps @ totals[good, :, None])[:, :, 0] @ self.scale
+        past = rows[1 - width :] if width else roots[-1]
+        stuck = tuple(self.columns[j] for j in self.fit.basis.order[unspanned(roots).any(axis=0)])
+        return path, replace(
+            self, sums=sums, past=past.copy(), seen=self.seen + len(y), stuck=stuck
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreDetector:
+    """Cumulated scores at the history's estimate, decorrelated by the history's covariance."""
+
+    fit: Fit
+    variance: float | None  # the history's, if it is monitored too
+    decorrelator: FloatArray
+    sums: Sums
+    columns: tuple[str, ...]
+
+    @classmethod
+    def of(cls, fit: Fit, variance: bool, cov: Cov | None) -> Self:
+        tested = with_variance(fit) if variance else fit
+        level = float(np.mean(np.square(fit.resid))) if variance and fit.resid is not None else None
+        return cls(
+            fit, level, decorrelator(tested, cov), Sums.empty(None, tested.k), tested.columns
+        )
+
+    def advance(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, Self]:
+        scores = scores_at(self.fit, y, X)
+        if self.variance is not None:
+            scores = np.column_stack(
+                [scores, (y - X @ np.asarray(self.fit.params)) ** 2 - self.variance]
+            )
+        path, sums = self.sums.advance(scores @ self.decorrelator)
+        return path, replace(self, sums=sums)
+
+
+Detector = ResidualDetector | EstimateDetector | ScoreDetector

@@ -1,0 +1,221 @@
+"""Starting a monitor: from a model and its history, from a fitted process, or from a pickle."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclib import pvalues
+from sclib._checks import floor_share, fraction, is_number, one_of
+from sclib._types import Model
+from sclib.covariance._estimator import Cov
+from sclib.fluctuation._process import Process
+from sclib.monitoring._detectors import Detector, EstimateDetector, ResidualDetector, ScoreDetector
+from sclib.monitoring._feed import Feed
+from sclib.monitoring._monitor import Monitor
+from sclib.monitoring._rule import Rule, default_boundary, users_boundary
+from sclib.monitoring._sources import ArraySource, FormulaSource, restored_context
+from sclib.regression._fitted import is_least_squares, model_name
+from sclib.regression._formula import learn
+from sclib.regression._input import as_sample, complete_rows, formula_rows, with_lagged_response
+from sclib.regression._labels import time_order
+from sclib.regression._least_squares import least_squares
+from sclib.regression._sample import Sample
+from sclib.regression._scores import Fit, as_fit, linear_fit
+
+KINDS = ("re", "me", "ols-cusum", "ols-mosum", "score")
+
+
+def monitor(
+    model: Model,
+    history: Any = None,
+    kind: str = "me",
+    h: float = 1.0,
+    alpha: float = 0.05,
+    horizon: float = 10,
+    functional: str = "max",
+    rescale: bool | None = None,
+    variance: bool = False,
+    boundary: Callable[[float], float] | None = None,
+    *,
+    cov: Cov | None = None,
+    method: str = "published",
+) -> Monitor:
+    """Fit a model to a stable history, ready to test the rows that arrive after it.
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X), fitted result or Process
+        A `Process` brings its own history, `kind`, `h`, `rescale`, `variance` and `cov`.
+    history : DataFrame, optional
+        The variables of a formula.
+    kind : {"me", "re", "ols-cusum", "ols-mosum", "score"}
+        Models other than least squares need ``"score"``.
+    h : float
+        A moving window's length, as a share of the history.
+    alpha : float
+        The chance of a false alarm up to the horizon.
+    horizon : float
+        When monitoring will end, as a multiple of the history's length.
+    functional : {"max", "range"}
+        The range is for ``kind="me"``.
+    rescale : bool, optional
+        Whether estimates are standardised by their own window; by default only for ``"me"``.
+    variance : bool
+        Whether ``kind="score"`` also watches the error variance.
+    boundary : callable, optional
+        Your own boundary, a function of t = row / history size. `alpha` then plays no part.
+    cov : estimator or callable, optional
+        A robust variance, estimated on the history.
+    method : {"published", "limit"}
+        Where the critical value of a moving window comes from.
+    """
+    settings = {"kind": kind, "h": h, "alpha": alpha, "horizon": horizon, "functional": functional}
+    settings |= {
+        "rescale": rescale,
+        "variance": variance,
+        "boundary": boundary,
+        "cov": cov,
+        "method": method,
+    }
+    if not isinstance(model, Process):
+        return _start(as_sample(model, history), settings)
+    if history is not None:
+        raise ValueError("A Process brings its own history; leave out the second argument.")
+    if model.kind not in KINDS or (model.kind == "score" and model._limit.h):
+        raise ValueError(f"This process cannot be monitored; use {', '.join(KINDS)} (without h).")
+    if kind not in ("me", model.kind) or h not in (1.0, model._limit.h):
+        raise ValueError("A Process brings its own kind and h; leave them out.")
+    own = {
+        name: model._settings[name]
+        for name in ("h", "rescale", "variance")
+        if name in model._settings
+    }
+    settings |= {**own, "kind": model.kind, "cov": model._paths.cov if cov is None else cov}
+    if rescale is not None:
+        settings["rescale"] = rescale
+    return _start(model._paths.sample, settings)
+
+
+def replay(
+    model: Any,
+    context: dict[str, Any],
+    dynamic: bool,
+    history: pd.DataFrame,
+    settings: dict[str, Any],
+    rows: pd.DataFrame | None,
+) -> Monitor:
+    """A stored monitor: `model` is a formula, a fitted result, or the names of y and X."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # the user has seen them
+        helpers = restored_context(context)
+        if isinstance(model, str):
+            sample = formula_rows(model, history, helpers)
+            sample = complete_rows(with_lagged_response(sample) if dynamic else sample)
+        else:
+            if isinstance(model, tuple):
+                model = history[0].rename(model[0]), history.iloc[:, 1:].set_axis(model[1:], axis=1)
+            sample = as_sample(model, dynamic=dynamic)
+        restored = _start(sample, settings, helpers)
+        if rows is not None:
+            restored._take(restored._feed.build(rows))
+    return restored
+
+
+def _start(sample: Sample, settings: dict[str, Any], context: Any = None) -> Monitor:
+    settings, result = _checked(settings, sample), sample.origin.result
+    fit = linear_fit(least_squares(sample), result) if is_least_squares(result) else as_fit(result)
+    detector, kind = _detector(fit, **settings), settings["kind"]
+    critical, boundary = None, partial(users_boundary, settings["boundary"])
+    if settings["boundary"] is None:
+        chosen = {name: settings[name] for name in ("alpha", "horizon", "functional", "method")}
+        critical = pvalues.monitoring_critical_value(
+            kind, len(detector.columns), h=settings["h"] or 1.0, **chosen
+        )
+        boundary = partial(default_boundary, kind, critical)
+    source, table = _source(sample, context)
+    stored = {"model": result, "context": {}, "dynamic": sample.origin.dynamic}
+    if isinstance(source, FormulaSource):
+        stored["context"] = source.stored_context()
+    if result is None:
+        stored["model"] = (
+            source.design.formula
+            if isinstance(source, FormulaSource)
+            else (source.response, *source.columns)
+        )
+    rule = Rule(boundary, settings["functional"] == "range")
+    return Monitor(fit, Feed(source, table, sample), detector, rule, critical, settings, stored)
+
+
+def _checked(settings: dict[str, Any], sample: Sample) -> dict[str, Any]:
+    """The settings, with None for those that play no part."""
+    kind, h, n, k = settings["kind"], settings["h"], sample.nobs, sample.k
+    one_of("kind", kind, KINDS)
+    one_of("functional", settings["functional"], ("max", "range") if kind == "me" else ("max",))
+    if sample.labels.order is not None or sample.root_weights is not None:
+        raise ValueError(
+            "New rows come in order of time and without weights: drop order_by or weights."
+        )
+    if kind != "score" and not is_least_squares(sample.origin.result):
+        raise ValueError(
+            f"A {model_name(sample.origin.result)} can be monitored with kind='score' only."
+        )
+    if settings["variance"] and kind != "score":
+        raise ValueError("variance=True goes with kind='score' only.")
+    if not is_number(settings["horizon"]) or settings["horizon"] <= 1:
+        raise ValueError(f"horizon={settings['horizon']!r} must exceed 1, the end of the history.")
+    if (own := settings["boundary"]) is not None and not callable(own):
+        raise ValueError("boundary must be a function of t, as in boundary=lambda t: 2 * t.")
+    moving, least = kind in ("me", "ols-mosum"), k + 1 if kind == "me" else 2
+    if moving and not (is_number(h) and 0 < h <= 1 and floor_share(n, h) >= least):
+        raise ValueError(
+            f"h={h!r} does not work for n = {n} and k = {k}. It is the window's share of the "
+            f"history, not a count: from {np.ceil(1e4 * least / n) / 1e4:g} to 1."
+        )
+    rescale = kind == "me" if settings["rescale"] is None else bool(settings["rescale"])
+    return settings | {
+        "h": h if moving else None,
+        "alpha": None if own else fraction("alpha", settings["alpha"]),
+        "rescale": rescale if kind in ("re", "me") else None,
+        "variance": bool(settings["variance"]) if kind == "score" else None,
+    }
+
+
+def _detector(
+    fit: Fit, kind: str, h: float | None, rescale: bool, variance: bool, cov: Cov | None, **_: Any
+) -> Detector:
+    if kind == "score" or fit.least_squares is None:
+        return ScoreDetector.of(fit, variance, cov)
+    width = None if h is None else floor_share(fit.nobs, h)
+    if kind in ("re", "me"):
+        return EstimateDetector.of(fit.least_squares, rescale, width, cov)
+    return ResidualDetector.of(fit.least_squares, kind, width, cov)
+
+
+def _source(sample: Sample, context: Any) -> tuple[FormulaSource | ArraySource, pd.DataFrame]:
+    """How to build new rows, and the history as a table of that kind."""
+    origin = sample.origin
+    columns = sample.columns[:-1] if origin.dynamic else sample.columns
+    design, table = origin.design, origin.table
+    model: Any = getattr(origin.result, "model", None)
+    if isinstance(getattr(model, "formula", None), str):
+        # statsmodels may have its own formula engine; follow it only if ours agrees with it.
+        with suppress(ValueError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            table = model.data.frame.iloc[time_order(model.data.frame.index)]
+            ours, _, X = learn(model.formula, table, context)
+            used = X[table.index.isin(sample.labels.index)][
+                :, [ours.columns.index(c) for c in columns]
+            ]
+            design = ours if np.allclose(used, sample.X[:, : len(columns)]) else None
+    if design is not None and table is not None:
+        return FormulaSource.of(design, table, columns), table[list(design.variables)]
+    is_mean = len(columns) == 1 and bool((sample.X[:, 0] == 1).all())
+    y, X, index = origin.arrays or (sample.y, sample.X, sample.labels.index)
+    return ArraySource(sample.response, columns, is_mean), pd.DataFrame(
+        np.column_stack([y, X]), index
+    )
