@@ -1,1 +1,6 @@
-"""The notebooks' machinery: command line, runner, claims ledger, file reader and widgets."""
+"""What the notebooks use: their set-up, captioned figures and the claims ledger."""
+
+from sclib.workbook._ledger import Ledger
+from sclib.workbook._notebook import setup, show
+
+__all__ = ["Ledger", "setup", "show"]

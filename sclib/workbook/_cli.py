@@ -1,0 +1,30 @@
+"""The ``sclib`` command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+
+import sclib
+from sclib.workbook import _replicate
+
+COMMANDS = {
+    "replicate": (_replicate, "rerun the papers and compare each printed result with ours"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a subcommand. Bad input gives one line and exit status 2."""
+    parser = argparse.ArgumentParser(prog="sclib", description=sclib.__doc__)
+    parser.add_argument("--version", action="version", version=f"sclib {sclib.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (module, summary) in COMMANDS.items():
+        module.add_arguments(commands.add_parser(name, help=summary, description=summary))
+    options = parser.parse_args(arguments)
+    try:
+        return int(COMMANDS[options.command][0].run(options))
+    except (ValueError, OSError) as error:
+        print(f"sclib: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("sclib: interrupted", file=sys.stderr)
+        return 130

@@ -1,0 +1,59 @@
+"""The first line of every notebook, and the way in which all of them show figures."""
+
+import base64
+import io
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sclib.plotting import use_style
+
+
+def setup() -> None:
+    """Use the workbook's figure style, short numbers, and warnings that read as sentences."""
+    use_style()
+    pd.set_option("display.float_format", "{:.6g}".format)
+    np.set_printoptions(precision=4, legacy="1.25")
+    warnings.showwarning = _show_warning
+
+
+def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
+
+
+def show(figure: Any, caption: str) -> None:
+    """Show a figure once, with a caption under it.
+
+    Parameters
+    ----------
+    figure : Figure, Axes or array of Axes
+    caption : str
+        Markdown.
+    """
+    from IPython.display import Markdown, display
+
+    image, size = as_png(figure_of(figure))
+    data = {"image/png": base64.b64encode(image).decode(), "text/plain": "<Figure>"}
+    display(data, metadata={"image/png": {**size, "alt": caption}}, raw=True)
+    display(Markdown(caption))
+
+
+def figure_of(drawn: Any) -> Any:
+    """The figure that some axes belong to."""
+    return np.ravel(np.asarray(drawn, dtype=object))[0].figure
+
+
+def as_png(figure: Any, dpi: int = 120) -> tuple[bytes, dict[str, int]]:
+    """Render a figure and close it. A palette keeps line art sharp at a third of the size."""
+    import matplotlib.pyplot as plt
+    from PIL import Image
+
+    raw, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(raw, format="png", dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 0})
+    plt.close(figure)
+    image = Image.open(raw).convert("RGB")
+    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(packed, "png")
+    return packed.getvalue(), {"width": round(image.width * 96 / dpi)}
