@@ -7,7 +7,7 @@ from scipy import special
 
 from sclib._types import FloatArray
 from sclib.pvalues import _windows
-from sclib.pvalues._law import Tail, invert, largest_of
+from sclib.pvalues._law import Tail, largest_of
 from sclib.pvalues._quantiles import DEEP, stored, tabulated
 
 NAMES = ("rec-mosum", "ols-mosum", "ols-mosum-range")
@@ -63,14 +63,10 @@ def _narrow(name: str, h: float) -> Tail:
         return partial(largest_of, copies, tabulated(quantiles, DEEP, _unit(name, h), 1))
 
     # So are its highest and lowest points, and each has half the chances of the largest |D|.
-    one_side = partial(largest_of, copies / 2, tabulated(quantiles, DEEP, 1, 1))
-    edges = np.arange(1, np.sqrt(2 * np.log(copies)) + 12, 0.01)
-    highs, chances = edges[1:] - 0.005, -np.diff(one_side(edges))
-
-    def total(r: FloatArray) -> FloatArray:
-        return np.asarray(one_side(np.maximum(r[:, None] - highs, 1)) @ chances)
-
-    low, high = invert(total, special.ndtr(-DEEP[[0, -1]]), 2, 2 * edges[-1])
-    ranges = np.linspace(low, high, 100)
-    quantiles = np.interp(DEEP, -special.ndtri(total(ranges)), ranges)
+    step = 0.01
+    edges = np.arange(1, np.sqrt(2 * np.log(copies)) + 12, step)
+    chances = -np.diff(largest_of(copies / 2, tabulated(quantiles, DEEP, 1, 1), edges))
+    p = np.cumsum(np.convolve(chances, chances)[::-1])[::-1]
+    ranges, known = 2 * edges[0] + step * (np.arange(p.size) + 0.5), (p > 1e-14) & (p < 0.9999)
+    quantiles = np.interp(DEEP, -special.ndtri(p[known]), ranges[known])
     return tabulated(quantiles / np.sqrt(2), DEEP, _unit(name, h), 1)
