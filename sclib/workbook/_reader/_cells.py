@@ -1,6 +1,7 @@
 """Cells and rows, which every kind of file is reduced to, and how messages quote them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -28,7 +29,9 @@ class Row(NamedTuple):
 
 def tidy(text: str) -> str:
     """Text without invisible marks, and with single plain spaces on the inside only."""
-    return " ".join((text if text.isascii() else _INVISIBLE.sub("", text)).split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    return " ".join(text.split())
 
 
 def is_missing(cell: str) -> bool:

@@ -45,6 +45,12 @@ def build_index(
     if any(part.kind == "unordered" for part in parts):
         dates = _order_days(dates, dayfirst, notes)
     stamps = _timestamps(dates)
+    if {"day", "unordered"} <= {part.kind for part in parts} and not is_ordered(stamps):
+        # A spreadsheet turns the dates it can into its own order, and leaves the others as text.
+        raise ValueError(
+            f"{dates.at([part.kind for part in parts].index('unordered'))}, among dates of another "
+            "form and out of order; days and months may be swapped, so write all dates in one way."
+        )
     if any(part.year < 100 for part in dates.parts):
         _check_years_are_not_days(dates)
         span = f"{stamps.min().year} to {stamps.max().year}"

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import islice
 from statistics import median_high, mode
 
 from sclib.workbook._reader._cells import Row, tidy
@@ -31,6 +32,22 @@ def split_rows(text: str, sep: str | None, notes: list[str]) -> tuple[list[Row],
     return rows, sep
 
 
+def split_again(rows: list[Row], notes: list[str]) -> tuple[list[Row], str] | None:
+    """Split whole lines that a spreadsheet, expecting another separator, put into one cell each."""
+    if not rows or any(any(row.cells[1:]) for row in rows):
+        return None
+    for sep in ";,":
+        header = re.search(rf"[^\W\d]{sep}[^\W\d]", rows[0].cells[0])
+        if header and all(sep in row.cells[0] for row in rows):
+            notes.append(f"Each line was a single cell, and was split at its {_NAMES[sep]}.")
+            return [
+                Row(r.line, next(_rows(r.cells[0], sep)).cells)
+                for r in rows
+                if r.cells[0].strip(sep)
+            ], sep
+    return None
+
+
 def _rows(text: str, sep: str, strict: bool = False) -> Iterator[Row]:
     lines = io.StringIO(text, newline=None)
     reader = csv.reader(lines, delimiter=sep, skipinitialspace=True, strict=strict)
@@ -51,21 +68,23 @@ def _detect(text: str) -> str:
 
     Counting separators would not do: decimal commas are as regular as the semicolons between them.
     """
-    lines = re.split(r"[\r\n]+", text, maxsplit=_SAMPLE_LINES)[:_SAMPLE_LINES]
-    scores = {sep: _score(lines, sep) for sep in "\t;|,"}
+    start = text[:100_000]  # less than the csv module allows in one cell
+    if text.count('"') % 2:
+        start = start.replace('"', "")  # a stray quote would hide the lines after it
+    scores = {sep: _score(start, sep) for sep in "\t;|,"}
     best = max(scores, key=lambda sep: scores[sep])
-    if scores[best][0] == 0 and not scores[best][2] and _score(lines, " ")[0]:
+    for sep in "\t;|":
+        if all(scores[sep]):  # unlike commas, these do not split a header and its rows by chance
+            return best if best != "," and all(scores[best]) else sep
+    if scores[best][0] == 0 and not scores[best][2] and _score(start, " ")[0]:
         return " "
     return best
 
 
-def _score(lines: list[str], sep: str) -> tuple[int, bool, bool]:
+def _score(start: str, sep: str) -> tuple[int, bool, bool]:
     """Digits read on a typical line; whether a header fits the width; whether anything splits."""
-    rows = [
-        [tidy(cell) for cell in next(csv.reader([line[:10_000]], delimiter=sep))]
-        for line in lines
-        if line.strip()
-    ]
+    reader = csv.reader(io.StringIO(start, newline=None), delimiter=sep, skipinitialspace=True)
+    rows = [[tidy(cell) for cell in row] for row in islice(filter(None, reader), _SAMPLE_LINES)]
     digits = [sum(sum(map(str.isdigit, cell)) for cell in row if is_value(cell)) for row in rows]
     numeric = [i for i, row in enumerate(rows) if re.search(r"\d", "".join(row))]
     # Titles and footnotes may outnumber the rows of a short table, so they have no vote.

@@ -29,16 +29,13 @@ def _marks_months(days: pd.DatetimeIndex, steps: Any) -> bool:
     if days.is_month_start.all() or days.is_month_end.all():
         return True
     # Mid-month dates, or first or last working days, could be chance unless they are regular.
+    if len(days) < 4 or (np.diff(days) == np.timedelta64(28, "D")).all():
+        return False
     alike = (
         days.day.nunique() == 1 or days.day.max() <= 5 or (days.days_in_month - days.day).max() <= 4
     )
     regular = any(np.mean(steps == step) >= 0.8 for step in (1, 3, 12))
-    return bool(
-        alike
-        and regular
-        and len(days) > 3
-        and set(np.diff(days).astype("m8[D]").astype(int)) != {28}
-    )
+    return bool(alike and regular)
 
 
 def is_ordered(values: Any) -> bool:

@@ -13,6 +13,7 @@ from sclib.workbook._reader._spellings import parse_date
 from sclib.workbook._reader._words import is_total, time_role
 
 _SAMPLE_ROWS = 100
+_CAPTION = re.compile(r".*:|(?:pre)?units?|source|notes|frequency|cdid", re.IGNORECASE)
 _UNITS = re.compile(r"[(\[].*[)\]]|in .*|[%$€£]")
 
 
@@ -50,8 +51,8 @@ def find_table(rows: list[Row], notes: list[str]) -> Table:
     valued = _value_columns(rows)
     if not valued:
         raise ValueError(
-            f"The file has no rows of numbers; line {rows[-1].line} is "
-            f"{quoted(' | '.join(rows[-1].cells))}. If it is split wrongly, set sep= (--sep)."
+            f"The file has no rows of numbers; its last line, {rows[-1].line}, is "
+            f"{quoted(' | '.join(rows[-1].cells))}. If that is split wrongly, set sep= (--sep)."
         )
     top, header = _find_header(rows, valued)
     note_skipped(notes, "above the table", rows[:top])
@@ -97,7 +98,7 @@ def _find_header(rows: list[Row], valued: list[int]) -> tuple[int, Row | None]:
 
     def merit(i: int) -> tuple[bool, bool, bool, int, int]:
         cells = [cell for cell in rows[i].cells if cell]
-        aside = cells[0].endswith(":") or all(map(_UNITS.fullmatch, cells[1:] or cells))
+        aside = bool(_CAPTION.fullmatch(cells[0])) or all(map(_UNITS.fullmatch, cells[1:] or cells))
         timed = any(map(time_role, cells)) and not cells[0].endswith(":")
         return timed and is_wordy(rows[i]), not aside, timed or is_wordy(rows[i]), len(cells), i
 
@@ -120,6 +121,14 @@ def _body(rows: list[Row], header: Row | None, valued: list[int], notes: list[st
     def is_remark(row: Row) -> bool:
         return any(map(is_text, row.cells)) and not any(map(is_value, _at(row, valued)))
 
+    def is_units(row: Row) -> bool:
+        return is_remark(row) and any(map(is_text, _at(row, valued)))
+
+    def is_rule(row: Row) -> bool:
+        """A line of dashes. In a table of numbers alone, single dashes are missing values."""
+        text = "".join(row.cells)
+        return not text.strip("-=_+") and ("---" in text or "===" in text or "" in row.cells)
+
     def is_gap(row: Row) -> bool:
         """A named row of a cross-section, with no values."""
         marked = all(map(is_missing, _at(row, valued))) and any(_at(row, valued))
@@ -128,17 +137,19 @@ def _body(rows: list[Row], header: Row | None, valued: list[int], notes: list[st
     def is_footer(i: int) -> bool:
         row, cells = rows[i], _at(rows[i], valued)
         label = next(filter(None, row.cells))
-        if is_total(label) and sum(label in other.cells for other in rows) == 1:
+        dated = any(is_value(cell) and not is_number(cell) for cell in cells)
+        if is_total(label) and not dated and sum(label in other.cells for other in rows) == 1:
             return True
-        apart = i > 0 and row.line > rows[i - 1].line + 1
+        apart = i > 0 and (row.line > rows[i - 1].line + 1 or is_remark(rows[i - 1]))
         # "2020, figures are provisional" begins like a row of data.
         prose = any(map(is_text, cells)) and not any(map(is_value, cells[1:]))
-        return (is_remark(row) and not is_gap(row)) or (apart and prose)
+        prose = prose or (len(row.cells) == 1 and len(valued) > 1)
+        return (is_remark(row) and not is_gap(row)) or (apart and prose) or is_rule(row)
 
     start, end = 0, len(rows)
     while end > 0 and is_footer(end - 1):
         end -= 1
-    while start < end and is_remark(rows[start]) and any(map(is_text, _at(rows[start], valued))):
+    while start < end and (is_units(rows[start]) or is_rule(rows[start])):
         start += 1
     body: list[Row] = []
     asides: list[Row] = []

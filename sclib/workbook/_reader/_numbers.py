@@ -18,8 +18,8 @@ _DRESSED = re.compile(
     rf" ?(?P<after>[-)]?) ?(?P<suffix>{_UNIT})?(?P<outer>\)?)"
 )
 _SIGNS = {"": 1, "+": 1, "-": -1, "()": -1}
-_TYPOGRAPHY = str.maketrans("−–‒‐‑’ʼ％", "-----''%")
-_PLAIN = re.compile(r"[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d\d?)?")
+_TYPOGRAPHY = str.maketrans("−–‒‐‑－’ʼ％．，０１２３４５６７８９", "------''%.,0123456789")
+_PLAIN = re.compile(r"[-+]?\d+(?:[.,](?!\d{3}(?!\d))\d*)?(?:[eE][-+]?\d\d?)?")
 # Groups of three after the first, or the Indian 12,34,567.
 _SPELLINGS = {
     mark: re.compile(
@@ -49,8 +49,9 @@ def parse_number(cell: str) -> Number | None:
     """Both readings of a cell, or None if it is not a finite number."""
     if isinstance(cell, Stored) or cell.isdecimal():
         return Number(value := float(cell), value)
-    if _PLAIN.fullmatch(cell) and cell[-4:-3] != ".":  # the usual case, quickly
-        return Number(value := float(cell), None if "." in cell else value)
+    if _PLAIN.fullmatch(cell):  # the usual case, quickly: one mark, and not before three digits
+        value = float(cell.replace(",", "."))
+        return Number(None if "," in cell else value, None if "." in cell else value)
     # Spreadsheets write ="12" and '12 to keep a cell as text.
     match = _DRESSED.fullmatch(cell.translate(_TYPOGRAPHY).lstrip("'=").strip('"'))
     if not match:
@@ -155,7 +156,9 @@ def _settle(
         return next(iter(in_file))
     if grouped and not in_file and (written, sep) != (".", ","):
         return other
-    if written == "." and not grouped and (sep == "," or (sep != ";" and not in_file)):
+    if not in_file and written == "," and re.match(r"[-+(]?(?:US)?[$£]", cell):
+        return "."  # those who put these signs first write a decimal point
+    if written == "." and not grouped and (sep == "," or (sep not in (";", None) and not in_file)):
         if sep != ",":
             notes.append(
                 f"{where.of(cell)}, read with a decimal point; "

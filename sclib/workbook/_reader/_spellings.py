@@ -86,6 +86,8 @@ def _match(text: str, seconds: float) -> Parts | None:
     for kind, form in _FORMS:
         if match := form.fullmatch(text):
             found = match.groupdict()
+            if kind == "year" and "text" in found and int(found["text"]) != int(found["y"]) + 1:
+                return None  # 1871-1970 is a span, not a split year
             n = found.get("n", "1")
             within = MONTHS.get(found["name"]) if "name" in found else _ROMAN.get(n) or int(n)
             if within is not None:

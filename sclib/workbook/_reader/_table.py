@@ -3,6 +3,7 @@
 import pandas as pd
 
 from sclib._checks import one_of
+from sclib.workbook._reader._delimited import split_again
 from sclib.workbook._reader._ecb import simplify_ecb
 from sclib.workbook._reader._frequency import describe, oldest_first
 from sclib.workbook._reader._layout import find_table
@@ -62,13 +63,10 @@ def read_table(
         raise ValueError(f"time={time!r} must be the name of a column.")
 
     notes: list[str] = []
-    rows, sep = read_rows(path, encoding, sep, sheet, notes)
+    rows, found = read_rows(path, encoding, sep, sheet, notes)
+    rows, sep = (sep is None and split_again(rows, notes)) or (rows, found)
     table = simplify_ecb(find_table(rows, notes), time, notes)
-    if timed := index_rows(table, time, dayfirst, notes):
-        table, index = timed
-    else:
-        index = pd.RangeIndex(1, len(table.rows) + 1)
-        notes.append("No time column was found; the rows are numbered from 1 in the file's order.")
+    table, index = index_rows(table, time, dayfirst, notes)
 
     columns = {name: table.column(name) for name in table.names}
     numbers, faults = convert(columns, [row.line for row in table.rows], decimal, sep, notes)

@@ -2,15 +2,16 @@
 
 import datetime as dt
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sclib._checks import listed
 from sclib.workbook._reader._cells import Row, is_missing, note_skipped, quoted
 from sclib.workbook._reader._columns import find_column
 from sclib.workbook._reader._dates import Dates, build_index
+from sclib.workbook._reader._frequency import is_ordered
 from sclib.workbook._reader._layout import Table, is_text, sample
 from sclib.workbook._reader._numbers import is_number
 from sclib.workbook._reader._spellings import parse_date
@@ -32,16 +33,19 @@ class Time(NamedTuple):
 
 def index_rows(
     table: Table, wanted: str | None, dayfirst: bool | None, notes: list[str]
-) -> tuple[Table, pd.Index] | None:
-    """The dated rows without their time columns, and their index; None if nothing tells time."""
+) -> tuple[Table, pd.Index]:
+    """The rows of data without their time columns, and their index."""
     name = _detect(table) if wanted is None else find_column(table.names, wanted)
     if name is None:
-        return None
+        notes.append("No time column was found; the rows are numbered from 1 in the file's order.")
+        if totals := [row.line for row in table.rows if is_total(row.cells[0])]:
+            notes.append(f"Lines that may hold totals were kept as data: {listed(totals)}.")
+        return table, pd.RangeIndex(1, len(table.rows) + 1)
     time = _joined(table, name) or _single(table, name, notes)
     notes.append(f"Time comes from {' and '.join(map(repr, time.names))}.")
     parsed = {cell: parse_date(cell) for cell in set(time.cells)}
     counts = _mostly([cell.lstrip("-").isdecimal() for cell in time.cells if cell])
-    if counts and not _mostly([parsed[cell] is not None for cell in time.cells if cell]):
+    if counts and _is_count(time.cells, time.role):
         keep = _keep(table, time, [c.lstrip("-").isdecimal() for c in time.cells], notes)
         index = pd.Index([int(time.cells[i]) for i in keep])
     else:
@@ -58,6 +62,14 @@ def index_rows(
 
 def _mostly(flags: list[bool]) -> bool:
     return 2 * sum(flags) > len(flags)
+
+
+def _is_count(cells: list[str], role: str | None) -> bool:
+    """Whether whole numbers count the rows, though some of them may look like years."""
+    numbers = [cell for cell in cells if cell.lstrip("-").isdecimal()]
+    dated = [parse_date(cell) is not None for cell in numbers]
+    counter = role not in ("year", "date") and any(len(cell) < 4 for cell in numbers)
+    return bool(numbers) and (counter or not _mostly(dated))
 
 
 def _filled(table: Table, name: str) -> list[str]:
@@ -78,6 +90,7 @@ def _detect(table: Table) -> str | None:
         elif role:
             # A column called "time" or "period" may as well hold durations.
             numeric = _mostly(dated) and (role != "period" or _steps_evenly(table.column(name)))
+            numeric = numeric and not _is_count(cells, role)
             found = numeric or _are_serials(cells, role) or _are_short_years(cells, role)
         else:
             found = name == table.names[0] and all(dated) and _steps_evenly(table.column(name))
@@ -100,7 +113,8 @@ def _steps_evenly(cells: list[str]) -> bool:
     if len(values) < 3 or not (np.all(np.diff(values) > 0) or np.all(np.diff(values) < 0)):
         return False
     even = np.unique(steps, return_counts=True)[1].max() >= 0.6 * len(steps)
-    return bool(even and np.median(np.abs(steps)) <= (10 if max(values) < 2200 else 100))
+    stride = 10 if max(values) < 2200 else 100
+    return bool(even and max(values) > 1500 and np.median(np.abs(steps)) <= stride)
 
 
 def _are_serials(cells: list[str], role: str | None) -> bool:
@@ -112,6 +126,8 @@ def _are_short_years(cells: list[str], role: str | None) -> bool:
     """Whether these are years such as 73, and not a count of years from 1."""
     years = [cell.lstrip("'") for cell in cells if cell.lstrip("'").isdecimal()]
     if role != "year" or not years or max(map(len, years)) > 2:
+        return False
+    if not is_ordered(np.unwrap(np.array(years, dtype=int), period=100)):
         return False
     return min(map(len, years)) == 2 or ("99" in years and years[0] not in ("0", "1"))
 
@@ -151,7 +167,7 @@ def _joined(table: Table, name: str) -> Time | None:
         return None
     # Printed tables give the year only where it changes.
     written = table.column(found["year"])
-    years = list(accumulate(written, lambda above, cell: cell or above))
+    years = pd.Series([cell or None for cell in written]).ffill().fillna("").tolist()
     if len(set(years)) == len(years):
         return None
     names = [found["year"], found[unit]]
@@ -209,7 +225,7 @@ def _keep(table: Table, time: Time, dated: list[bool], notes: list[str]) -> list
         row, cell = table.rows[i], time.cells[i]
         numbers = any(is_number(row.cells[j]) for j in others)
         # Past either end, a row is a remark or a sum unless its label is nearly a date.
-        nearly = 2 * sum(map(str.isdigit, cell)) >= len(cell) > 0
+        nearly = sum(map(str.isdigit, cell)) >= 2 and len(cell) <= 20
         outside = keep and (i > keep[-1] or (i < keep[0] and bool(cell))) and not nearly
         if not keep or (numbers and not outside and not any(map(is_total, row.cells))):
             what = f"{quoted(cell)}, which is not a date," if cell else "no date"
