@@ -105,12 +105,12 @@ def _on_demand(k: int, trim: float, breaks: int) -> tuple[FloatArray, FloatArray
     reps = min(20_000, int(_WORK / (n**2 / 2 * (k + breaks))))
     if reps < 50:
         raise ValueError(
-            f"The law for k={k}, trim={trim:g} and {breaks} breaks would take too long to "
+            f"The law for several breaks with k={k} and trim={trim:g} would take too long to "
             'simulate; use a larger trim or fewer breaks, or test with method="simulated".'
         )
     if reps < 2000:
         warn(
-            f"The law for k={k}, trim={trim:g} and {breaks} breaks rests on {reps} simulated "
+            f"The law for several breaks with k={k} and trim={trim:g} rests on {reps} simulated "
             "paths, so its small p-values are rough; a larger trim or fewer breaks allows more."
         )
     return simulate(k, trim, breaks, reps, seed=0, knots=knots)
