@@ -149,6 +149,8 @@ def multiple_breaks(
     """
     base = null(n, k, X=X)
     n, k = base._X.shape
+    if is_number(at) or is_number(sizes):
+        raise ValueError("at and sizes must be sequences, as in at=(0.5,), sizes=(1.0,).")
     positions = [_position(n, share, "at") for share in at]
     if len(sizes) != len(at) or positions != sorted(set(positions)):
         raise ValueError("at must rise, by a row at least, and sizes must have an entry for each.")
@@ -195,13 +197,25 @@ def grid(design: Callable[..., Design], **parameters: Any) -> list[Design]:
 
 def _regressors(n: int, k: int, own: Any) -> FloatArray:
     if own is not None:
-        values = np.asarray(own, dtype=float)
-        if values.ndim not in (1, 2) or not np.isfinite(values).all():
-            raise ValueError("X must be a table of finite numbers, with a row per observation.")
-        return np.column_stack([np.ones(len(values)), values])
+        return _with_constant(own)
     n = count("n", n, least=count("k", k) + 1)
     normals = np.random.default_rng(1992).standard_normal((max(k - 2, 0), n))
     return np.column_stack([np.ones(n), (-1.0) ** np.arange(1, n + 1), *normals])[:, :k]
+
+
+def _with_constant(own: Any) -> FloatArray:
+    try:
+        values = np.asarray(own, dtype=float)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if values.ndim not in (1, 2) or not np.isfinite(values).all():
+        raise ValueError("X must be a table of finite numbers, with a row per observation.")
+    X = np.column_stack([np.ones(len(values)), values])
+    if len(X) <= X.shape[1]:
+        raise ValueError(f"X has {len(X)} rows, too few for k = {X.shape[1]} coefficients.")
+    if (np.ptp(X[:, 1:], axis=0) == 0).any():
+        raise ValueError("A column of X never changes; give X without the constant.")
+    return X
 
 
 def _shifted(base: Design, changes: Mapping[int, FloatArray], **settings: Any) -> Design:

@@ -58,11 +58,14 @@ def study(
     """
     from joblib import Parallel, delayed
 
-    designs, named = [designs] if isinstance(designs, Design) else list(designs), _named(tests)
+    designs, named = list(designs) if isinstance(designs, Iterable) else [designs], _named(tests)
     reps, alpha, seed = count("reps", reps), fraction("alpha", alpha), count("seed", seed, least=0)
     one_of("null_errors", null_errors, ("independent", "same"))
     if not designs or not all(isinstance(design, Design) for design in designs):
         raise ValueError("designs must hold at least one design, such as simulation.null(100).")
+    for test in named.values():
+        if isinstance(test, Test):
+            test._require_level(alpha)
     # The batches, and so the random numbers, depend on nothing but the arguments.
     batches = [
         (i, first, size)
@@ -95,7 +98,7 @@ def study(
 
 
 def _named(tests: Any) -> dict[str, Any]:
-    if not isinstance(tests, Mapping):
+    if tests is not None and not isinstance(tests, Mapping):
         listed = [tests] if isinstance(tests, str | Test) or callable(tests) else list(tests)
         tests = {as_text(test): test for test in listed}
         if len(tests) < len(listed):

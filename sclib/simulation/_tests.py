@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sclib._aggregates import AGGREGATES
-from sclib._checks import one_of
+from sclib._checks import count, is_number, one_of
 from sclib._display import as_text
 from sclib._types import FloatArray
 from sclib.covariance._estimator import Cov
@@ -60,12 +60,19 @@ class Test:
     def __post_init__(self) -> None:
         one_of("name", self.name, TESTS)
         one_of("method", self.method, METHODS)
+        count("reps", self.reps)
 
     def __repr__(self) -> str:
         changed = (f for f in fields(self)[1:] if getattr(self, f.name) != f.default)
         return ", ".join(
             [self.name, *(f"{f.name}={as_text(getattr(self, f.name))}" for f in changed)]
         )
+
+    def _require_level(self, alpha: float) -> None:
+        """Refuse a Monte Carlo test whose smallest p-value could never reject."""
+        if self.method in RESAMPLING and 1 / (1 + self.reps) > alpha:
+            least = int(np.ceil(1 / alpha)) - 1
+            raise ValueError(f"At alpha={alpha}, the test '{self}' needs reps of at least {least}.")
 
     def _on(self, y: FloatArray, X: FloatArray) -> tuple[Any, dict[str, Any]]:
         """The process of one sample, and the arguments of its test."""
@@ -117,6 +124,6 @@ def run_test(
 def _evidence(result: Any) -> tuple[float, float]:
     """The p-value of a user's test, and something that grows with the evidence."""
     pvalue = getattr(result, "pvalue", result)
-    if np.ndim(pvalue) or not 0 <= pvalue <= 1:
+    if not is_number(pvalue) or not 0 <= pvalue <= 1:
         raise ValueError(f"A test must return a TestResult or a p-value; it gave {result!r}.")
     return float(pvalue), -float(pvalue)
