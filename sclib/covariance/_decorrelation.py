@@ -11,15 +11,15 @@ from sclib.regression._scores import Fit, bare_fit
 VARIANCE = "(Variance)"
 
 
-def with_variance(fit: Fit) -> Fit:
-    """Add the error variance to the parameters of a linear model."""
+def with_variance(fit: Fit, unit: float = 1.0) -> Fit:
+    """Add the error variance to the parameters of a linear model, its score divided by `unit`."""
     if fit.least_squares is None or fit.resid is None:
         raise ValueError("variance=True needs a model fitted by least squares; leave it out.")
     squares = fit.resid**2
     if np.ptp(np.abs(fit.resid)) <= fit.least_squares.noise:
         raise ValueError("The residuals are all of one size, so variance=True has nothing to test.")
     _refuse_idle_scores(fit)
-    scores = np.column_stack([fit.scores, squares - squares.mean()])
+    scores = np.column_stack([fit.scores, (squares - squares.mean()) / unit])
     return bare_fit(scores, (*fit.columns, VARIANCE), fit.labels, fit.intercept, fit.description)
 
 

@@ -58,7 +58,7 @@ def load(name: str) -> pd.DataFrame:
         One of `names`.
     """
     one_of("name", name, names())
-    frame = pd.read_csv(_FOLDER / "data" / f"{name}.csv", index_col=0, float_precision="round_trip")
+    frame = pd.read_csv(_FOLDER / "data" / f"{name}.csv", index_col=0)
     if frequency := _FREQUENCIES.get(frame.index.name):
         frame.index = pd.PeriodIndex(frame.index.astype(str), freq=frequency)
     return frame

@@ -43,7 +43,7 @@ def money_demand() -> pd.DataFrame:
 
 
 def yuan_returns(path: str | PathLike[str] | None = None) -> pd.DataFrame:
-    """100 × daily log returns of CNY, USD, JPY, EUR and GBP in Swiss francs, from 2005-07-26.
+    """100 × daily log changes of CNY, USD, JPY, EUR and GBP per Swiss franc, from 2005-07-26.
 
     Parameters
     ----------
@@ -60,5 +60,5 @@ def yuan_returns(path: str | PathLike[str] | None = None) -> pd.DataFrame:
         if absent := [name for name in currencies if name not in rates]:
             raise ValueError(f"The file of exchange rates lacks the column {absent[0]!r}.")
         rates.index = pd.to_datetime(rates.index, format="ISO8601").to_period("D")
-    prices = -np.log(rates[currencies].dropna().sort_index())
-    return (100 * prices.diff()).loc["2005-07-26":]
+    logs = np.log(rates[currencies].dropna().sort_index())
+    return (100 * logs.diff()).loc["2005-07-26":]

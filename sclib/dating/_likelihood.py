@@ -16,6 +16,7 @@ from sclib.covariance._coef_test import coefficient_table
 from sclib.covariance._decorrelation import VARIANCE
 from sclib.covariance._estimator import Cov
 from sclib.covariance._mean import long_run_variance
+from sclib.dating._counts import CanonicalDeviance
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective, Walk, criteria
 from sclib.dating._search import Optima, Positions, Search, spans
@@ -129,6 +130,8 @@ class ModelLikelihood(_Deviance):
     name: str
     #: Parameters beyond the coefficients, such as a scale.
     extra: int
+    #: Whether a segment's model is the whole sample's on fewer rows.
+    is_uniform: bool
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -140,11 +143,14 @@ class ModelLikelihood(_Deviance):
 
     def optima(self, search: Search) -> Optima:
         def cost(start: int, end: int) -> float:
+            if shortcut and (deviance := shortcut(start, end)) is not None:
+                return deviance
             segment = self.sample[start:end]
             return _checked_cost(-2 * self._fit(segment)[0].llf, segment)
 
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of segments that will not be chosen
+            shortcut = CanonicalDeviance.of(self._fit(self.sample)[0]) if self.is_uniform else None
             return search.any_cost(cost, self.sample.nobs)
 
     def within(self, rows: slice) -> Self:
@@ -191,7 +197,7 @@ class ModelLikelihood(_Deviance):
             (fit, kept), segment = fits[i], self.sample[rows]
             model = self.build(segment.y, segment.X[:, kept], segment.rows)
             model, params = model.model if is_fitted(model) else model, np.asarray(fit.params)
-            if hasattr(model, "family"):
+            if hasattr(model, "var_weights"):
                 mean = model.predict(params)
                 return np.asarray(
                     -2 * model.family.loglike_obs(model.endog, mean, model.var_weights, fit.scale)

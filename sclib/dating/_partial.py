@@ -20,6 +20,7 @@ from sclib.regression._sample import constant_column
 from sclib.regression._updating import prediction_errors
 
 _EXHAUSTIVE_ROWS = 1_500_000  # rows swept, counting 500 at least for each sweep
+_SCATTERED_STARTS = 12
 
 
 class PartialChange:
@@ -53,7 +54,7 @@ class PartialChange:
         search, top = replace(self.search, progress=False), self.search.max_breaks
         best: dict[int, tuple[float, Positions]] = {}
         free = search.least_squares(self.fit.Z, self.fit.resid, self.fit.basis.floor)
-        queue = [(), *exact, *free.positions[1:]]
+        queue = [(), *exact, *free.positions[1:], *self._scattered(top)]
         seen, polished = set(queue), {}
         with progress_bar(len(queue), "Partial change", self.search.progress, " starts") as bar:
             for origin in queue:  # grows while any number of breaks improves
@@ -69,12 +70,21 @@ class PartialChange:
                     improves = cost < best.get(len(start), (np.inf,))[0]
                     if improves:
                         best[len(start)] = cost, positions
-                    if positions not in seen and (improves or len(queue) < 8 * top):
+                    if positions not in seen and (
+                        improves or len(queue) < _SCATTERED_STARTS + 8 * top
+                    ):
                         seen.add(positions)
                         queue.append(positions)
                 bar.total = len(queue)
                 bar.update()
         return [best[m][1] for m in range(1, top + 1)]
+
+    def _scattered(self, top: int) -> Iterator[Positions]:
+        """Partitions from a fixed seed, whose common coefficients are far from each other's."""
+        rng, size = np.random.default_rng(0), self.search.min_size
+        for m in np.resize(np.arange(top, 0, -1), _SCATTERED_STARTS):
+            gaps = np.sort(rng.integers(self.n - (m + 1) * size + 1, size=m))
+            yield tuple((gaps + size * np.arange(1, m + 1)).tolist())
 
     def _relocate(self, positions: Positions) -> tuple[float, Positions]:
         """Take out one break and put it back where it is best, until none moves."""

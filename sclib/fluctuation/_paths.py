@@ -28,16 +28,17 @@ from sclib.regression._updating import (
 )
 
 
-def window_width(h: float, n: int, k: int, least: int) -> int:
-    """⌊nh⌋, which must leave a window of at least `least` rows that has room to move."""
-    if n <= least:
+def window_width(h: float, n: int, k: int, least: int, lost: int = 0) -> int:
+    """⌊(n − lost)·h⌋, which must be at least `least` rows and leave room to move."""
+    rows = n - lost
+    if rows <= least:
         raise ValueError(f"n = {n} rows are too few for a moving window with k = {k}.")
-    if not is_number(h) or not 0 < h < 1 or not least <= floor_share(n, h) < n:
+    if not is_number(h) or not 0 < h < 1 or not least <= floor_share(rows, h) < rows:
         raise ValueError(
             f"h={h!r} does not work for n = {n} and k = {k}. It is the window's share of the "
-            f"rows, not a count: at least {np.ceil(1e4 * least / n) / 1e4:g} and less than 1."
+            f"rows, not a count: at least {np.ceil(1e4 * least / rows) / 1e4:g} and less than 1."
         )
-    return floor_share(n, h)
+    return floor_share(rows, h)
 
 
 def window_centres(rows: IntArray, width: int) -> IntArray:
@@ -95,7 +96,7 @@ class ResidualSums(LinearPaths):
             rows = rows[exists]
         if h is None:
             return cls(fit, cov, rows, recursive, None)
-        width = window_width(h, len(rows), k, least=2)
+        width = window_width(h, n, k, least=2, lost=n - len(rows))
         return cls(fit, cov, window_centres(rows, width), recursive, width)
 
     def __call__(self, U: FloatArray) -> FloatArray:

@@ -95,7 +95,7 @@ class ScoreSums:
         result, rows, rng = (
             self.model.result,
             self.model.rows,
-            np.random.default_rng(resampling.seed),
+            resampling.generator(),
         )
         for _ in range(resampling.reps):
             y = draw_response(result, rng)[rows]

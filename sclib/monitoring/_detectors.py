@@ -108,25 +108,28 @@ class ScoreDetector:
     """Cumulated scores at the history's estimate, decorrelated by the history's covariance."""
 
     fit: Fit
-    variance: float | None  # the history's, if it is monitored too
+    sigma: float | None  # the history's, if the variance is monitored too
     decorrelator: FloatArray
     sums: Sums
     columns: tuple[str, ...]
 
     @classmethod
     def of(cls, fit: Fit, variance: bool, cov: Cov | None) -> Self:
-        tested = with_variance(fit) if variance else fit
-        level = float(np.mean(np.square(fit.resid))) if variance and fit.resid is not None else None
+        tested, sigma = fit, None
+        if variance:
+            # Over σ, the variance's score is in the unit of y like the others. Otherwise the
+            # decorrelation would mix them differently in each unit, and move the alarm.
+            sigma = 1.0 if fit.resid is None else float(np.sqrt(np.mean(fit.resid**2)))
+            tested = with_variance(fit, sigma)
         return cls(
-            fit, level, decorrelator(tested, cov), Sums.empty(None, tested.k), tested.columns
+            fit, sigma, decorrelator(tested, cov), Sums.empty(None, tested.k), tested.columns
         )
 
     def advance(self, y: FloatArray, X: FloatArray) -> tuple[FloatArray, Self]:
         scores = scores_at(self.fit, y, X)
-        if self.variance is not None:
-            scores = np.column_stack(
-                [scores, (y - X @ np.asarray(self.fit.params)) ** 2 - self.variance]
-            )
+        if self.sigma is not None:
+            resid = y - X @ np.asarray(self.fit.params)
+            scores = np.column_stack([scores, resid**2 / self.sigma - self.sigma])
         path, sums = self.sums.advance(scores @ self.decorrelator)
         return path, replace(self, sums=sums)
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib.plotting._style import COLORS, GREY, HEIGHT, INK, RED, WIDTH
+from sclib.plotting._style import BLUE, GREEN, GREY, HEIGHT, INK, PURPLE, RED, WIDTH
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,7 +82,7 @@ def aggregate(total: pd.Series, parts: pd.DataFrame, ax: Axes, label: str) -> No
     if parts.shape[1] == 1:
         return
     for rank, j in enumerate(np.argsort(-parts.max().to_numpy(), kind="stable")):
-        named = {"color": COLORS[rank % 3], "label": literal(parts.columns[j])}
+        named = {"color": (BLUE, GREEN, PURPLE)[rank % 3], "label": literal(parts.columns[j])}
         style = named if rank < 3 else {"color": GREY, "alpha": 0.5, "zorder": 1.5}
         line(parts.iloc[:, j], ax, linewidth=0.8, **style)
 

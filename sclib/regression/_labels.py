@@ -93,7 +93,7 @@ def is_time(index: pd.Index) -> bool:
         return bool(years) or str(index.name).lower() in _TIME_NAMES
     if index.inferred_type == "string" and index[:1].str.match(r"\d{4}").all():
         # Only these spellings sort as text in the order of time.
-        return bool(index.str.fullmatch(r"\d{4}(-?Q[1-4]|-\d\d(-\d\d)?)").all())
+        return bool(index.str.fullmatch(r"\d{4}(-?Q[1-4]|-\d\d(-\d\d)?)?").all())
     return index.inferred_type in ("date", "datetime", "period")
 
 

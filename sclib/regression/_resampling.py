@@ -32,6 +32,12 @@ class Resampling:
     def settings(self) -> dict[str, Any]:
         return {"reps": self.reps, "seed": self.seed}
 
+    def generator(self) -> np.random.Generator:
+        """A child of the seed's stream, which may well have made the user's own y or X."""
+        if isinstance(self.seed, np.random.Generator):
+            return self.seed
+        return np.random.default_rng(self.seed).spawn(1)[0]
+
     def normals(self, n: int) -> Iterator[FloatArray]:
         """Batches of standard normals, n rows by a column per replication."""
         if n * self.reps > MAX_DRAWS:
@@ -39,7 +45,7 @@ class Resampling:
                 f"reps={self.reps} on {n} rows is past the limit of {MAX_DRAWS:,} draws. "
                 "Use fewer, or method='limit', which is accurate in a sample this long."
             )
-        rng, batch = np.random.default_rng(self.seed), max(1, _BATCH_CELLS // n)
+        rng, batch = self.generator(), max(1, _BATCH_CELLS // n)
         for done in range(0, self.reps, batch):
             yield rng.standard_normal((min(batch, self.reps - done), n)).T
 

@@ -1,6 +1,6 @@
 """The tests that a study can run, each on a whole batch of responses at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any
 
@@ -32,6 +32,8 @@ _RECIPES = {
 }
 #: The names that `Test` and `study` take.
 TESTS = tuple(_RECIPES)
+
+_BLOCK_CELLS = 30_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,7 +93,10 @@ class Test:
     ) -> FloatArray:
         # Whatever depends on X alone is worked out once, with the first response.
         process, arguments = self._on(Y[:, 0], X)
-        statistics = process._statistics_of(Y, **arguments)
+        statistics, partners = (
+            np.concatenate([process._statistics_of(block, **arguments) for block in _blocks(A)])
+            for A in (Y, stable)
+        )
         if self.method in RESAMPLING:
             redrawn = {**arguments, "method": self.method, "reps": self.reps, "seed": rng}
             # The simulated law needs only X. The bootstrap needs each sample's own residuals.
@@ -104,7 +109,13 @@ class Test:
             pvalues = process._law(**arguments, method=self.method, reps=self.reps, seed=0)[0].sf(
                 statistics
             )
-        return np.array([pvalues, process._statistics_of(stable, **arguments) >= statistics])
+        return np.array([pvalues, partners >= statistics])
+
+
+def _blocks(Y: FloatArray) -> Iterator[FloatArray]:
+    """The columns, as many at a time as keep the intermediate arrays in the processor's cache."""
+    width = max(16, _BLOCK_CELLS // len(Y))
+    return (np.ascontiguousarray(Y[:, j : j + width]) for j in range(0, Y.shape[1], width))
 
 
 def run_test(

@@ -55,5 +55,5 @@ def as_png(figure: Any, dpi: int = 120) -> tuple[bytes, dict[str, int]]:
     figure.savefig(raw, format="png", dpi=dpi, facecolor="white", pil_kwargs={"compress_level": 0})
     plt.close(figure)
     image = Image.open(raw).convert("RGB")
-    image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(packed, "png")
+    image.quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE).save(packed, "png")
     return packed.getvalue(), {"width": round(image.width * 96 / dpi)}
