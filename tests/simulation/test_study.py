@@ -102,7 +102,7 @@ def test_a_function_sees_the_samples_of_the_named_tests():
     def own(y, X):
         return sclib.fluctuation_process((y, X)).test()
 
-    table = study(single_break(40), ["ols-cusum", own], reps=50)
+    table = study(single_break(1000), ["ols-cusum", own], reps=70)  # in several blocks
     assert list(table["test"]) == ["ols-cusum", "own"]
     assert list(table[["rejection_rate", "epv"]].nunique()) == [1, 1]
 

@@ -1,0 +1,43 @@
+import pandas as pd
+import pytest
+
+from sclib import datasets
+
+# Rows and the first label, as the sources give them.
+EXTENTS = {
+    "nile": (100, "1871"),
+    "new_haven": (60, "1912"),
+    "seatbelt": (192, "1969-01"),
+    "us_income": (506, "1959-01"),
+    "real_interest": (103, "1961Q1"),
+    "german_m1": (140, "1961Q1"),
+    "public_schools": (51, "Alabama"),
+    "investment": (20, "1963"),
+    "oil_wti": (811, "1946-01"),
+    "fx_ecb": (1475, "2005-04-01"),
+}
+
+
+@pytest.mark.parametrize("name", datasets.names())
+def test_each_data_set_is_whole_and_described(name):
+    frame, description = datasets.load(name), datasets.describe(name)
+    assert (len(frame), str(frame.index[0])) == EXTENTS[name]
+    assert isinstance(frame.index, pd.PeriodIndex) or name == "public_schools"
+    assert list(description.columns) == list(frame.columns)
+    assert description.source in repr(description)
+
+
+def test_an_unknown_name_lists_the_known_ones():
+    with pytest.raises(ValueError, match="choose from nile"):
+        datasets.load("Nil")
+
+
+def test_a_file_of_rates_gives_the_returns_of_the_same_rates(tmp_path):
+    per_euro = datasets.load("fx_ecb").assign(EUR=1.0)
+    per_euro.div(per_euro["CHF"], axis=0)[::-1].to_csv(tmp_path / "rates.csv")
+    pd.testing.assert_frame_equal(
+        datasets.yuan_returns(tmp_path / "rates.csv"), datasets.yuan_returns()
+    )
+    per_euro.drop(columns="JPY").to_csv(tmp_path / "rates.csv")
+    with pytest.raises(ValueError, match="'JPY'"):
+        datasets.yuan_returns(tmp_path / "rates.csv")

@@ -1,0 +1,89 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import sclib
+from tests.support import monthly
+
+FORMULA, DATA = "y ~ x + z", monthly(shift=3)
+RESULTS = {
+    **{
+        kind: lambda f, d, kind=kind: sclib.fluctuation_process(f, d, kind, h=0.3)
+        for kind in ("rec-cusum", "ols-mosum", "re", "me")
+    },
+    "score": sclib.score_process,
+    "f": sclib.f_statistics,
+    "segmentations": sclib.breakpoints,
+    "partition": lambda f, d: sclib.breakpoints(f, d).select(1),
+    "new monitor": sclib.monitor,
+    "monitor": lambda f, d: sclib.monitor(f, d.iloc[:30], functional="range").update(d.iloc[30:]),
+}
+LABELS = {
+    "periods": DATA.index,
+    "zoned timestamps": DATA.index.to_timestamp().tz_localize("Europe/Vienna"),
+    "numbers": range(80),
+    "names": [f"unit {i}" for i in range(80)],
+}
+
+
+def drawn(ax, label):
+    return next(line.get_ydata() for line in ax.lines if line.get_label() == label)
+
+
+@pytest.mark.parametrize("labels", LABELS.values(), ids=LABELS)
+@pytest.mark.parametrize("build", RESULTS.values(), ids=RESULTS)
+def test_every_result_draws_on_the_axes_that_it_is_given(build, labels):
+    figure, ax = plt.subplots()
+    assert build(FORMULA, DATA.set_axis(labels)).plot(ax) is ax
+    figure.canvas.draw()
+    assert ax.has_data()
+    assert plt.get_fignums() == [figure.number]
+
+
+@pytest.mark.parametrize("build", RESULTS.values(), ids=RESULTS)
+def test_names_stay_text_in_figures_and_in_html(build):
+    names = {"y": r"$\y$ <b>", "x": r"$\x$ <i>"}
+    result = build(f"`{names['y']}` ~ `{names['x']}`", DATA.rename(columns=names))
+    result.plot().figure.canvas.draw()  # unknown mathematics would raise
+    assert "&lt;b&gt;" in result._repr_html_()
+    assert "<b>" not in result._repr_html_()
+    assert names["y"] in repr(result)
+
+
+@pytest.mark.parametrize(
+    "functional", ["max", "range", "mean-l2", "max-l2", "sup-lm", "ave-lm", "exp-lm"]
+)
+def test_the_figure_shows_the_statistic_the_boundary_and_the_parameter(functional):
+    process = sclib.score_process(FORMULA, DATA)
+    ax, statistic = process.plot(functional=functional), process.test(functional).statistic
+    averaged = functional in ("mean-l2", "ave-lm", "exp-lm")
+    assert max(drawn(ax, "statistic") if averaged else ax.lines[0].get_ydata()) == pytest.approx(
+        statistic
+    )
+    assert_allclose(drawn(ax, "5% boundary"), process.boundary(functional=functional))
+    assert ax.lines[1].get_label() == "Intercept"
+    stack = process.plot(aggregate=False, functional=functional)
+    assert [panel.get_ylabel() for panel in stack] == ["Intercept", "x", "z"]
+
+
+def test_f_plots_show_p_values_and_the_mean():
+    f = sclib.f_statistics(FORMULA, DATA)
+    assert_allclose(f.plot(pvalues=True).lines[0].get_ydata(), f.pvalues)
+    ax = f.plot(functional="ave")
+    assert_allclose(drawn(ax, "aveF"), f.path.mean())
+    assert_allclose(drawn(ax, "5% boundary"), f.boundary(functional="ave"))
+
+
+def test_intervals_are_shaded_where_confint_puts_them(nile):
+    fit = sclib.breakpoints(nile["flow"].to_numpy()).select()
+    (band,) = fit.plot(confint=True).patches
+    assert [band.get_x(), band.get_x() + band.get_width()] == fit.confint().loc[
+        1, ["lower", "upper"]
+    ].tolist()
+
+
+def test_a_cross_section_is_drawn_against_its_ordering_variable():
+    ax = sclib.score_process(FORMULA, DATA, order_by="z").plot()
+    assert ax.get_xlabel() == "z"
+    assert_allclose(ax.lines[0].get_xdata(), np.sort(DATA["z"]))
