@@ -1,0 +1,33 @@
+"""The lessons' explorers: plain functions from settings to a figure.
+
+`sclib.workbook.explore` gives one its controls. The same seed gives the same noise whatever the
+other settings, and settings that cannot go together raise a ValueError that says why.
+"""
+
+from sclib.workbook.explorers._autocorrelation import hac_coverage
+from sclib.workbook.explorers._brownian import brownian_paths
+from sclib.workbook.explorers._chow import date_search
+from sclib.workbook.explorers._dating import bellman_table, many_breaks, nile_break
+from sclib.workbook.explorers._leverage import leverage
+from sclib.workbook.explorers._monitoring import arriving_data
+from sclib.workbook.explorers._own_data import own_data
+from sclib.workbook.explorers._processes import fluctuation_processes
+from sclib.workbook.explorers._pvalues import alternative_pvalues, cusum_pvalues
+from sclib.workbook.explorers._scores import score_components, van_drivers
+
+__all__ = [
+    "alternative_pvalues",
+    "arriving_data",
+    "bellman_table",
+    "brownian_paths",
+    "cusum_pvalues",
+    "date_search",
+    "fluctuation_processes",
+    "hac_coverage",
+    "leverage",
+    "many_breaks",
+    "nile_break",
+    "own_data",
+    "score_components",
+    "van_drivers",
+]

@@ -1,0 +1,84 @@
+"""A first look at a user's own table: a test and the dates."""
+
+from collections.abc import Sequence
+from typing import Annotated
+
+import pandas as pd
+
+from sclib._checks import listed
+from sclib._display import as_text
+from sclib.covariance._hac import HAC
+from sclib.covariance._hc import HC
+from sclib.dating._entry import breakpoints
+from sclib.fluctuation._entry import KINDS, fluctuation_process, score_process
+from sclib.plotting._lines import literal
+from sclib.workbook.explorers._canvas import Figure, canvas, label, p_text
+from sclib.workbook.explorers._controls import (
+    Choice,
+    ImpossibleError,
+    Slider,
+    checked,
+    refusals,
+    steps,
+)
+
+_COVARIANCES = {"classical": None, "heteroskedastic": HC(), "autocorrelated": HAC()}
+_BREAKS = ("bic", "lwz", "0", "1", "2", "3", "4", "5")
+#: Dating takes quadratic time, and beyond this a control no longer answers at once.
+MAX_ROWS = 10_000
+
+
+@checked
+def own_data(
+    table: pd.DataFrame,
+    y: str | None,
+    x: Sequence[str] = (),
+    kind: Annotated[str, Choice("test", (*KINDS, "score"))] = "ols-cusum",
+    errors: Annotated[str, Choice("errors", tuple(_COVARIANCES))] = "classical",
+    h: Annotated[float, Slider("window and segment, h", steps(0.05, 0.5, 0.05))] = 0.15,
+    breaks: Annotated[str, Choice("number of breaks", _BREAKS)] = "bic",
+) -> Figure:
+    """Test and date the regression of the column `y` on a constant and the columns `x`.
+
+    Columns are taken by name and never parsed as a formula, so any name will do.
+    """
+    model, cov = _model(table, y, x), _COVARIANCES[errors]
+    with refusals():
+        if kind == "score":
+            process = score_process(model, cov=cov)
+        else:
+            process = fluctuation_process(model, kind=kind, h=h, cov=cov)
+        result = process.test()
+        partitions = breakpoints(model, h=h, progress=False)
+        partition = partitions.select(int(breaks) if breaks.isdigit() else breaks)
+        partition.confint(cov=cov)  # so that a refusal comes here, and not from the plot
+
+    figure, (top, bottom) = canvas("A;B", 5, left=0.11)
+    for ax in (top, bottom):
+        ax.yaxis.set_label_coords(-0.095, 0.5)  # a user's numbers may be long
+    partition.plot(top, confint=True, cov=cov)
+    dates = listed(map(as_text, partition.dates), 5)
+    label(top, literal(f"Last rows of the old regimes: {dates}" if dates else "No break"))
+    bottom.sharex(top)
+    process.plot(bottom)
+    label(bottom, f"{result.name}: {p_text(result.pvalue)}")
+    return figure
+
+
+def _model(table: pd.DataFrame, y: str | None, x: Sequence[str]) -> tuple[pd.Series, pd.DataFrame]:
+    if y is None:
+        raise ImpossibleError("The table has no column of numbers.")
+    if absent := [name for name in (y, *x) if name not in table]:
+        raise ImpossibleError(f"There is no column {absent[0]!r} among {listed(table.columns)}.")
+    if y in x:
+        raise ImpossibleError(f"{y!r} is the response, so it cannot be a regressor too.")
+    if len(table) > MAX_ROWS:
+        raise ImpossibleError(
+            f"The explorer takes {MAX_ROWS:,} rows and the table has {len(table):,}. "
+            "Call sclib.fluctuation_process and sclib.breakpoints on it yourself."
+        )
+    X, constant = table[list(x)].copy(), "Intercept"
+    while constant in X:
+        constant += "'"
+    X.insert(0, constant, 1.0)
+    return table[y], X
