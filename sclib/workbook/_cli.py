@@ -5,10 +5,12 @@ import sys
 from collections.abc import Sequence
 
 import sclib
-from sclib.workbook import _replicate
+from sclib.workbook import _lab, _replicate, _report
 
 COMMANDS = {
     "replicate": (_replicate, "rerun the papers and compare each printed result with ours"),
+    "report": (_report, "test, date or monitor a relationship in your own file"),
+    "lab": (_lab, "copy the workbook to a folder and open it in JupyterLab"),
 }
 
 

@@ -1,0 +1,78 @@
+"""What makes the tests unreliable on this sample, in sentences that say what to do about it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from sclib.workbook.reports._autoregression import autoregressions
+from sclib.workbook.reports._headline import Headline, criterion, residuals
+from sclib.workbook.reports._section import joined, when
+
+_SHORT, _ROWS_PER_COEFFICIENT = 50, 20
+_PERSISTENT = 0.75
+_TRENDING = 0.9  # a regressor's correlation with time
+_OUTLYING = 8.0  # in standard deviations
+
+
+def cautions(
+    y: pd.Series, X: pd.DataFrame, test: Headline, sample: str = "sample"
+) -> Iterator[str]:
+    n, k = X.shape
+    if n < max(_SHORT, _ROWS_PER_COEFFICIENT * k):
+        yield (
+            f"The {sample} is short: {n} rows for {k} coefficient{'s' * (k > 1)}. The error rates "
+            "are rough, and only a large change can be found."
+        )
+    if np.isinf(test.statistic):
+        yield "Between the breaks the model fits without any error, so chance plays no part."
+        return
+    if _wanders(test):
+        yield (
+            f"The errors are very persistent ({test.errors.persistence:.2f}, where 1 is a unit "
+            "root or random walk). Such a series wanders in a way that no test tells reliably from "
+            "breaks. Consider its changes from row to row (--diff)."
+        )
+    if _trend_fits_better(y, X, test):
+        yield (
+            f"A steady trend describes {y.name} better than this model does, with or without "
+            "breaks, and tests take a trend for a series of breaks. Add one (--trend), or "
+            "consider the changes from row to row (--diff)."
+        )
+    if trending := [name for name, column in X.items() if _is_trending(column)]:
+        yield (
+            f"There is a strong trend in {joined(trending)}. The tests assume regressors without "
+            "one, so their error rates are approximate."
+        )
+    size = np.abs(test.resid)
+    # The 90% quantile of |u| is 1.645σ under normality and, unlike the median, seldom zero.
+    if size.max() > _OUTLYING * np.quantile(size, 0.9) / 1.645:
+        yield (
+            f"The value at {when(y.index[size.argmax()])} is far from the rest. Check it: an "
+            "outlier can hide a break, or pass for a short regime."
+        )
+
+
+def rival(y: pd.Series, X: pd.DataFrame, test: Headline) -> str | None:
+    """What else could look like the breaks that were found."""
+    if _trend_fits_better(y, X, test):
+        return "a steady trend"
+    return "mere wandering" if _wanders(test) else None
+
+
+def _wanders(test: Headline) -> bool:
+    return test.errors.persistence >= _PERSISTENT
+
+
+def _trend_fits_better(y: pd.Series, X: pd.DataFrame, test: Headline) -> bool:
+    n, k = X.shape
+    time = np.arange(n, dtype=float)
+    if residuals(time, X.to_numpy()).std() < 1e-6 * time.std():  # the model has one
+        return False
+    left = residuals(y.to_numpy(), np.column_stack([X, time]))
+    return bool(criterion(autoregressions(left[None])[0], n, k + 1) < test.bic.min())
+
+
+def _is_trending(column: pd.Series) -> bool:
+    time = np.arange(len(column))
+    return column.nunique() > 2 and abs(np.corrcoef(column, time)[0, 1]) > _TRENDING

@@ -1,0 +1,132 @@
+"""The one test that decides a report's headline: a prewhitened, robust supLM test.
+
+Autocorrelation that is estimated without allowing for breaks grows with them, until a huge break
+looks like none. Estimated around the best-fitting breaks, it is too small when there is none. So
+BIC decides first, with autoregressive errors, how many breaks to allow for, if any.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from sclib import pvalues
+from sclib._checks import floor_share
+from sclib._types import FloatArray, IntArray
+from sclib.dating._entry import breakpoints
+from sclib.dating._segmentations import Segmentations
+from sclib.workbook.reports._autoregression import Autoregression, autoregressions
+
+NAME = "prewhitened supLM"
+TRIM = 0.05
+MAX_BREAKS = 10
+#: Each date costs an eigendecomposition, and the statistic barely moves between close ones.
+_MAX_DATES = 2000
+#: What a search over dates gains by chance does not shrink with the sample, as ln n does.
+_LEAST_PRICE = 7.0
+
+
+@dataclass(frozen=True, eq=False)
+class Headline:
+    """The test. `bic` is by number of breaks; `errors` and `resid` are those of the least."""
+
+    statistic: float
+    pvalue: float
+    bic: FloatArray
+    errors: Autoregression
+    resid: FloatArray
+    segmentations: Segmentations
+
+    def breaks(self, alpha: float) -> int:
+        """None unless the test rejects, and then as many as BIC prefers."""
+        return 1 + int(self.bic[1:].argmin()) if self.pvalue <= alpha else 0
+
+
+def fewest_rows(k: int) -> int:
+    """The shortest sample that has room for a break."""
+    return 2 * shortest_segment(0, k, TRIM) + 2
+
+
+def shortest_segment(n: int, k: int, trim: float) -> int:
+    """The share `trim` of the rows, but enough to leave a segment some residuals."""
+    return max(floor_share(n, trim), k + max(4, min(k, 10)))
+
+
+def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
+    """Test constant coefficients against any breaks that leave each segment the share `trim`."""
+    n, k = X.shape
+    size = shortest_segment(n, k, trim)
+    most = min(n // size - 1, MAX_BREAKS)
+    found = breakpoints((y, X), min_size=size, max_breaks=most, progress=False)
+    table, y, X = found.table, np.asarray(y), np.asarray(X)
+    resids = _residuals(y, X, list(table["positions"])) * (table[["rss"]].to_numpy() > 0)
+    fits = autoregressions(resids)
+    bic = np.array([criterion(fit, n, k, m) for m, fit in enumerate(fits)])
+    m = int(bic.argmin())
+    if np.isneginf(bic[m]):
+        return Headline(np.inf, 0.0, bic, fits[m], resids[m], found)
+
+    errors, p = fits[m], fits[m].order
+    Z = np.linalg.qr(errors.filter(_basis(X)))[0]
+    stable = _leftover(errors.filter(resids[0]), Z)
+    noise = errors.filter(resids[m]) * np.sqrt(n / (n - k - m * (k + 1))) if m else stable
+    dates = np.arange(max(size - p, 1), n - p - size + 1)
+    statistic = float(_robust_lm(Z, stable, noise, dates[:: 1 + len(dates) // _MAX_DATES]).max())
+    pvalue = float(pvalues.law("sup", k=k, trim=size / n).sf(statistic))
+    return Headline(statistic, pvalue, bic, errors, resids[m], found)
+
+
+def criterion(errors: Autoregression, n: int, k: int, breaks: int = 0) -> float:
+    """BIC, with two corrections for short samples: to the variance, and to the price of a date."""
+    coefficients = (breaks + 1) * k
+    price = coefficients * np.log(n) + breaks * max(np.log(n), _LEAST_PRICE)
+    return float(errors.cost - n * np.log1p(-(coefficients + breaks) / n) + price)
+
+
+def residuals(y: FloatArray, X: FloatArray) -> FloatArray:
+    """The residuals of least squares, in any units of X."""
+    return _leftover(y, _basis(X))
+
+
+def _basis(X: FloatArray) -> FloatArray:
+    return np.asarray(np.linalg.qr(X)[0])
+
+
+def _leftover(y: FloatArray, Z: FloatArray) -> FloatArray:
+    return np.asarray(y - Z @ (Z.T @ y))
+
+
+def _residuals(y: FloatArray, X: FloatArray, partitions: list[tuple[int, ...]]) -> FloatArray:
+    """A row for each partition. A segment need not identify every coefficient."""
+    Z, u = _basis(X), residuals(y, X)
+
+    @cache
+    def within(start: int, end: int) -> FloatArray:
+        rows = slice(start, end)
+        return np.asarray(u[rows] - Z[rows] @ np.linalg.lstsq(Z[rows], u[rows], rcond=1e-8)[0])
+
+    bounds = (pairwise((0, *positions, len(y))) for positions in partitions)
+    return np.array([np.concatenate([within(*span) for span in spans]) for spans in bounds])
+
+
+def _robust_lm(Z: FloatArray, resid: FloatArray, noise: FloatArray, dates: IntArray) -> FloatArray:
+    """SᵀV⁻S after each date, for orthonormal Z.
+
+    S is the sum of the scores so far. Its variance V comes from the regressors and the squared
+    noise on each side, not from t(1 − t), so that a changing variance or a dummy is no break.
+    """
+    starts = np.r_[0, dates]
+    blocks = [slice(start, end) for start, end in pairwise([*starts, len(Z)])]
+    S = np.cumsum(Z * resid[:, None], axis=0)[dates - 1]
+    Q, omega = (
+        np.cumsum([W[rows].T @ W[rows] for rows in blocks], axis=0)
+        for W in (Z, Z * noise[:, None] / noise.std())
+    )
+    before, after = Q[:-1], Q[-1] - Q[:-1]
+    V = after @ omega[:-1] @ after + before @ (omega[-1] - omega[:-1]) @ before
+    values, vectors = np.linalg.eigh(V)
+    along = np.einsum("ij,ijk->ik", S / noise.std(), vectors)
+    # A coefficient that one side does not identify has no variance, and adds nothing.
+    return np.asarray((along**2 / np.where(values > 1e-10, values, np.inf)).sum(axis=1))

@@ -1,0 +1,307 @@
+"""From a file and the names of its columns to a checked regression."""
+
+import re
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from sclib import datasets
+from sclib._checks import listed
+from sclib._types import BoolArray, FloatArray
+from sclib.regression._formula import learn
+from sclib.regression._input import as_sample
+from sclib.regression._labels import warn_of_gaps
+from sclib.regression._least_squares import least_squares
+from sclib.regression._numbers import refuse_infinite
+from sclib.workbook._reader import find_column, numeric_column, parse_label, read_table
+from sclib.workbook._reader._columns import matching
+from sclib.workbook._reader._spellings import parse_date
+from sclib.workbook.reports._headline import fewest_rows, residuals
+from sclib.workbook.reports._notices import noting
+from sclib.workbook.reports._seasons import seasonal_pattern
+from sclib.workbook.reports._section import Section, joined, when
+
+MAX_ROWS = 100_000
+MAX_COEFFICIENTS = 30
+#: Dating takes time in proportion to the square of rows × coefficients.
+MAX_CELLS = 500_000
+INTERCEPT = "Intercept"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FileModel:
+    """What `read_model` returns.
+
+    Attributes
+    ----------
+    y : Series
+    X : DataFrame
+        The complete rows, oldest first.
+    """
+
+    y: pd.Series
+    X: pd.DataFrame
+    _source: str
+    _terms: tuple[str, ...]  # the regressors as the user named them
+    _rows_read: int
+    _dropped: pd.Index
+    _notes: tuple[str, ...]
+    _warnings: tuple[str, ...]
+    _options: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return repr(self._section())
+
+    @property
+    def _arrays(self) -> tuple[FloatArray, FloatArray]:
+        return self.y.to_numpy(), self.X.to_numpy()
+
+    @property
+    def _subject(self) -> str:
+        """What is stable or not, as a sentence names it."""
+        if len(self._terms) > 1:
+            return f"the relationship of {self.y.name} to {_few(self._terms)}"
+        if self._terms:
+            return f"the relationship between {self.y.name} and {self._terms[0]}"
+        return f"the {'trend' if self._options['trend'] else 'mean'} of {self.y.name}"
+
+    @property
+    def _span(self) -> str:
+        return f"{when(self.y.index[0])} to {when(self.y.index[-1])}"
+
+    def _rows_before(self, date: Any) -> int:
+        label = parse_label(date, self.y.index, dayfirst=self._options["dayfirst"])
+        return int((self.y.index < label).sum())
+
+    def _ready(self, rows: int) -> Self:
+        """Check the first `rows` as a sample, and take out the seasonal pattern that they show."""
+        k = self.X.shape[1]
+        if rows < fewest_rows(k):
+            raise ValueError(
+                f"{rows} complete rows are too few: a model with {k} coefficient{'s' * (k > 1)} "
+                f"needs at least {fewest_rows(k)}."
+            )
+        self._refuse_degenerate(rows)
+        found = seasonal_pattern(*self._arrays, self.y.index, rows, self._options["seasonal"])
+        if found is None:
+            return self
+        name = f"{self.y.name} (seasonally adjusted)"
+        note = f"A fixed effect for each {found[1]} was taken out of {self.y.name}."
+        model = replace(self, y=(self.y - found[0]).rename(name), _notes=(*self._notes, note))
+        if residuals(*(v[:rows] for v in model._arrays)).std() <= 1e-12 * self.y.abs().max():
+            raise ValueError(
+                f"{self.y.name!r} repeats exactly each season, so nothing is left to test."
+            )
+        return model
+
+    def _refuse_degenerate(self, rows: int) -> None:
+        with noting([]):  # repeated dates get their warning later
+            least_squares(as_sample((self.y.iloc[:rows], self.X.iloc[:rows])))
+
+    def _section(self) -> Section:
+        dropped = f"{len(self._dropped):,}: {listed(map(when, self._dropped), 12)}"
+        facts = {
+            "Source": self._source,
+            "Rows read": f"{self._rows_read:,}",
+            "Rows used": f"{len(self.y):,}, from {self._span}",
+            "Dropped for a missing value": dropped if len(self._dropped) else "none",
+            "Response": str(self.y.name),
+            "Coefficients": ", ".join(self.X.columns),
+        }
+        return Section([facts, list(self._notes)])
+
+
+def read_model(
+    path: str | PathLike[str] | None = None,
+    y: str | None = None,
+    x: str | Sequence[str] | None = None,
+    formula: str | None = None,
+    *,
+    start: Any = None,
+    end: Any = None,
+    trend: bool = False,
+    diff: bool = False,
+    seasonal: bool | None = None,
+    time: str | None = None,
+    dayfirst: bool | None = None,
+    **reading: Any,
+) -> FileModel:
+    """Read a file, and build the regression that a report is about.
+
+    Parameters
+    ----------
+    path : str or path, optional
+        A file that `read_table` reads. Without one, the example is the flow of the Nile.
+    y : str, optional
+        The response's column.
+    x : str or list of str, optional
+        The regressors' columns, beside an intercept. A column of words becomes dummies.
+    formula : str, optional
+        In place of `y` and `x`. Unlike them it is Python code, and is run.
+    start, end : str, optional
+        The first and the last date to use.
+    trend : bool
+        Whether to add a linear trend.
+    diff : bool
+        Whether to use each variable's change from the row before.
+    seasonal : bool, optional
+        Whether a report takes a fixed seasonal pattern out of y; by default if it finds one,
+        unless a formula spells out the model.
+    time, dayfirst, **reading
+        As in `read_table`.
+    """
+    for name, flag in {"trend": trend, "diff": diff, "seasonal": seasonal}.items():
+        if flag not in (None, True, False):
+            raise ValueError(f"{name}={flag!r} must be True or False.")
+    if path is None and y is None and formula is None:
+        y = "flow"
+    # papermill -p hands over one name without a list, and a name such as 2024 as a number.
+    names = [] if x is None else list(map(str, x)) if isinstance(x, list | tuple) else [str(x)]
+    if (y is None) == (formula is None) or (names and formula is not None):
+        raise ValueError(
+            "Name the response with --y and any regressors with --x, or use --formula."
+        )
+    if formula is not None and seasonal is None:
+        seasonal = False
+    caught: list[str] = []
+    with noting(caught):
+        time = None if time is None else str(time)
+        if path is None:
+            table, source = datasets.load("nile"), datasets.describe("nile").title
+        else:
+            table, source = read_table(path, time, dayfirst=dayfirst, **reading), Path(path).name
+        response, X, terms = (
+            _by_name(table, str(y), names) if formula is None else _by_formula(table, formula)
+        )
+        if diff:
+            response, X, terms = _changes(response, X, terms)
+        inside = _between(table.index, start, end, dayfirst)
+        if trend:
+            X[_unused("trend", X.columns)] = np.cumsum(inside, dtype=float)
+        response, X = response[inside], X[inside]
+        complete = (response.notna() & X.notna().all(axis=1)).to_numpy()
+        warn_of_gaps(response.index, complete)
+    X = _with_dummies(X[complete])  # only now, since a category may have lost all its rows
+    check_size(*X.shape)
+    options = {"formula": formula, "start": start, "end": end, "trend": trend, "diff": diff}
+    options |= {"seasonal": seasonal, "time": time, "dayfirst": dayfirst, **reading}
+    notes, dropped = tuple(table.attrs.get("notes", ())), response.index[~complete]
+    return FileModel(
+        response[complete], X, source, tuple(terms), len(table), dropped, notes, (*caught,), options
+    )
+
+
+def _by_name(
+    table: pd.DataFrame, y: str, x: list[str]
+) -> tuple[pd.Series, pd.DataFrame, list[str]]:
+    """The columns themselves: no name passes through a formula."""
+    response = numeric_column(table, y)
+    X = pd.DataFrame({INTERCEPT: 1.0}, table.index)
+    terms = list(dict.fromkeys(_regressor(table, name) for name in x))
+    for name in terms:
+        if name == response.name:
+            raise ValueError(f"{name!r} is the response, so it cannot be a regressor too.")
+        is_words = table[name].dtype.kind not in "fiu" and table[name].notna().any()
+        if is_words and name not in table.attrs.get("faults", {}):
+            X[_unused(name, X.columns)] = table[name]
+        else:
+            X[_unused(name, X.columns)] = numeric_column(table, name)
+    return response, X, terms
+
+
+def _regressor(table: pd.DataFrame, wanted: str) -> str:
+    if not matching(list(table.columns), wanted) and matching([str(table.index.name)], wanted):
+        raise ValueError(f"{wanted!r} is the time column; for a linear trend, use --trend.")
+    return find_column(table.columns, wanted)
+
+
+def _by_formula(table: pd.DataFrame, formula: str) -> tuple[pd.Series, pd.DataFrame, list[str]]:
+    design, y, X = learn(str(formula), table, {})
+    for name in design.variables:
+        if fault := table.attrs.get("faults", {}).get(name):
+            raise ValueError(fault)
+    refuse_infinite(np.column_stack([y, X]), [design.response, *design.columns], table.index)
+    terms = dict.fromkeys(re.sub(r"\[T\..*?\]", "", name) for name in design.columns)
+    return (
+        pd.Series(y, table.index, name=design.response),
+        pd.DataFrame(X, table.index, design.columns),
+        [term for term in terms if term != INTERCEPT],
+    )
+
+
+def _changes(
+    y: pd.Series, X: pd.DataFrame, terms: list[str]
+) -> tuple[pd.Series, pd.DataFrame, list[str]]:
+    """First differences of all but the intercept and the columns of words."""
+    numbers = X.select_dtypes("number").columns.drop(INTERCEPT, errors="ignore")
+    X = X.copy()
+    X[numbers] = X[numbers].diff()
+    renamed = {name: f"the change in {name}" for name in numbers}
+    return (
+        y.diff().rename(f"the change in {y.name}"),
+        X.rename(columns=renamed),
+        [renamed.get(term, term) for term in terms],
+    )
+
+
+def _between(index: pd.Index, start: Any, end: Any, dayfirst: bool | None) -> BoolArray:
+    inside = np.ones(len(index), dtype=bool)
+    if start is not None:
+        inside &= index >= parse_label(start, index, dayfirst=dayfirst)
+    if end is not None:
+        inside &= index <= _last_within(end, index, dayfirst)
+    if not inside.any():
+        span = f"{when(index[0])} to {when(index[-1])}"
+        raise ValueError(f"--start and --end leave no rows; the file runs from {span}.")
+    return inside
+
+
+def _last_within(date: Any, index: pd.Index, dayfirst: bool | None) -> Any:
+    """The end of the year, quarter, month or day that `date` names, as a label."""
+    label = parse_label(date, index, dayfirst=dayfirst)
+    if not isinstance(label, pd.Period | pd.Timestamp):
+        return label
+    part = parse_date(str(date).strip())
+    unit = {"year": "Y", "quarter": "Q", "month": "M", "numbered": "M"}.get(part and part.kind, "D")
+    if isinstance(label, pd.Period):
+        return max(label, pd.Period(label.start_time, unit).asfreq(label.freq, "end"))
+    return pd.Period(label, unit).end_time if label == label.normalize() else label
+
+
+def _with_dummies(X: pd.DataFrame) -> pd.DataFrame:
+    """Words as dummies. The first to occur is the base, so new rows never change it."""
+    columns: dict[str, Any] = {}
+    for name, column in X.items():
+        if column.dtype.kind == "f":
+            columns[_unused(name, columns)] = column
+            continue
+        if not 1 < len(levels := column.unique()) <= MAX_COEFFICIENTS and len(levels):
+            raise ValueError(
+                f"Column {name!r} holds text, with {len(levels):,} different values; as a "
+                f"category it needs from 2 to {MAX_COEFFICIENTS}."
+            )
+        for level in levels[1:]:
+            columns[_unused(f"{name}[{level}]", columns)] = (column == level).astype(float)
+    return pd.DataFrame(columns, X.index)
+
+
+def check_size(n: int, k: int) -> None:
+    if n > MAX_ROWS or k > MAX_COEFFICIENTS or n * k > MAX_CELLS:
+        raise ValueError(
+            f"{n:,} rows and {k} coefficients are past a report's limit of {MAX_ROWS:,} rows, "
+            f"{MAX_COEFFICIENTS} coefficients and {MAX_CELLS:,} of the two multiplied; use "
+            "--start, fewer regressors, or averages over longer periods."
+        )
+
+
+def _unused(name: str, taken: Container[str]) -> str:
+    return _unused(f"{name}′", taken) if name in taken else name
+
+
+def _few(names: Sequence[str]) -> str:
+    return joined(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])

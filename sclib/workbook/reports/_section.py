@@ -1,0 +1,98 @@
+"""A part of a report, built from plain text, so that no name or value is ever read as markup."""
+
+import math
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from sclib._display import as_text
+
+
+class Lead(str):
+    """The sentence that a reader must not miss."""
+
+
+class Cautions(list[str]):
+    """Sentences that qualify it."""
+
+
+#: A paragraph, a list, a table, or facts by name.
+Block = str | list[str] | pd.DataFrame | dict[str, str]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Section:
+    """Blocks that show as HTML in a notebook and as text elsewhere. Empty ones are left out."""
+
+    blocks: list[Block]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(_text(block) for block in self.blocks if len(block))
+
+    def _repr_html_(self) -> str:
+        body = "\n".join(_html(block) for block in self.blocks if len(block))
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+
+def _text(block: Block) -> str:
+    if isinstance(block, pd.DataFrame):
+        return str(block.to_string(index=False))
+    if isinstance(block, dict):
+        return "\n".join(f"{name}: {fact}" for name, fact in block.items())
+    return block if isinstance(block, str) else "\n".join(f"- {item}" for item in block)
+
+
+def _html(block: Block) -> str:
+    if isinstance(block, pd.DataFrame):
+        return str(block.to_html(index=False, border=0, justify="left"))
+    if isinstance(block, dict):
+        rows = (f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in block.items())
+        return f"<table>{''.join(rows)}</table>"
+    if isinstance(block, str):
+        style = ' style="font-size: 1.3em; font-weight: 600"' if isinstance(block, Lead) else ""
+        return f"<p{style}>{escape(block)}</p>"
+    items = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in block)}</ul>"
+    if isinstance(block, Cautions):
+        style = "border-left: 4px solid #E69F00; background: #E69F0018; padding: 0.5em 1em"
+        return f'<div style="{style}"><strong>Read with care</strong>{items}</div>'
+    return items
+
+
+def number(value: float, digits: int = 4) -> str:
+    """So many significant digits, without an exponent where a reader would expect none."""
+    if math.isnan(value):
+        return "not identified"
+    if math.isinf(value):
+        return "∞"
+    text = f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def apart(first: float, second: float) -> tuple[str, str]:
+    """Two numbers, with the digits that it takes to show their difference."""
+    size, gap = max(abs(first), abs(second)), abs(first - second)
+    digits = max(3, 2 + math.ceil(math.log10(size / gap))) if gap else 3
+    # What is left of a zero after rounding error would show as 1e−17.
+    first, second = (value if abs(value) > 1e-12 * size else 0.0 for value in (first, second))
+    return number(first, digits), number(second, digits)
+
+
+def pvalue(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def p_is(value: float) -> str:
+    return f"p {pvalue(value)}" if value < 0.001 else f"p = {pvalue(value)}"
+
+
+def when(label: Any) -> str:
+    """A date, or a row's number."""
+    return as_text(label) if isinstance(label, pd.Period | pd.Timestamp) else f"row {label}"
+
+
+def joined(items: Any) -> str:
+    """As in "a, b and c"."""
+    *first, last = items
+    return f"{', '.join(first)} and {last}" if first else str(last)
