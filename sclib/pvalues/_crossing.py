@@ -41,7 +41,7 @@ def grid_crossing(
     process : {"motion", "bridge"}
         The Brownian process.
     interval : (float, float)
-        Which of t = 1/steps, …, 1 count. The thesis cuts 0.001 off each end where b vanishes.
+        Which of t = 1/steps, …, 1 count. Leave out the ends at which b vanishes.
     steps, reps : int
         The size of the grid, and the number of paths.
     smooth : bool

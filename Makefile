@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NOTEBOOKS := $(wildcard notebooks/*.ipynb notebooks/reports/*.ipynb replication/*/notebook.ipynb)
+
+.PHONY: replicate lab test lint book benchmark size tables notebooks
+
+# Rerun the five papers, and write build/replication/index.html.
+replicate: .venv/installed
+	$(BIN)/sclib replicate --out build/replication $(ARGS)
+
+# Open JupyterLab at the start page.
+lab: .venv/installed
+	$(BIN)/sclib lab . $(ARGS)
+
+test: .venv/installed-test
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+lint: .venv/installed-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Render the lessons, replications and docs, and write build/book/index.html.
+book: .venv/installed-book
+	$(BIN)/sphinx-build --fail-on-warning --fresh-env --quiet -c docs -d build/doctrees . build/book
+
+# These four rewrite committed files: docs, stored laws, and the notebooks' outputs.
+benchmark: .venv/installed-benchmark
+	$(BIN)/python -m benchmarks $(ARGS)
+
+size: .venv/installed
+	$(BIN)/python -m benchmarks.size $(ARGS)
+
+tables: .venv/installed
+	$(BIN)/python -m sclib.pvalues._rebuild
+
+notebooks: .venv/installed
+	$(BIN)/python -m sclib.workbook._refresh $(NOTEBOOKS)
+
+.venv/installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable .
+	touch $@
+
+.venv/installed-%: .venv/installed
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[$*]"
+	touch $@
