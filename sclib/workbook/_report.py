@@ -27,6 +27,7 @@ _SETTINGS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     either = argparse.BooleanOptionalAction
     parser.allow_abbrev = False  # or every new flag would break somebody's script
+    parser.usage = "%(prog)s FILE (--y COLUMN [--x COLUMN ...] | --formula F) [options]"
     add = parser.add_argument
     add("path", nargs="?", type=Path, metavar="FILE", help="a CSV, TSV or xlsx file")
     add("--monitor-from", metavar="DATE", help="monitor from this date on, against earlier rows")

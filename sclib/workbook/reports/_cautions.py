@@ -5,14 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sclib._types import FloatArray
 from sclib.workbook.reports._autoregression import autoregressions
 from sclib.workbook.reports._headline import Headline, criterion, residuals
 from sclib.workbook.reports._section import joined, when
 
 _SHORT, _ROWS_PER_COEFFICIENT = 50, 20
 _PERSISTENT = 0.75
-_TRENDING = 0.9  # a regressor's correlation with time
-_OUTLYING = 8.0  # in standard deviations
+_TRENDING = 0.9  # as a correlation with time
+_OUTLYING, _SURPRISING = 8.0, 4.0  # in standard deviations
 
 
 def cautions(
@@ -33,29 +34,37 @@ def cautions(
             "root or random walk). Such a series wanders in a way that no test tells reliably from "
             "breaks. Consider its changes from row to row (--diff)."
         )
-    if _trend_fits_better(y, X, test):
+    if _lacks_trend(y, X, test):
         yield (
-            f"A steady trend describes {y.name} better than this model does, with or without "
-            "breaks, and tests take a trend for a series of breaks. Add one (--trend), or "
-            "consider the changes from row to row (--diff)."
+            f"There seems to be a trend in {y.name} that the model leaves out, and a trend can "
+            "pass for breaks or hide them. Add one (--trend), or consider the changes from row to "
+            "row (--diff)."
         )
     if trending := [name for name, column in X.items() if _is_trending(column)]:
         yield (
-            f"There is a strong trend in {joined(trending)}. The tests assume regressors without "
-            "one, so their error rates are approximate."
+            "The tests assume regressors that do not drift with time, so with "
+            f"{joined(map(repr, trending))} their error rates are approximate."
         )
     size = np.abs(test.resid)
-    # The 90% quantile of |u| is 1.645σ under normality and, unlike the median, seldom zero.
-    if size.max() > _OUTLYING * np.quantile(size, 0.9) / 1.645:
+    if size.max() > _OUTLYING * _spread(size):
         yield (
             f"The value at {when(y.index[size.argmax()])} is far from the rest. Check it: an "
             "outlier can hide a break, or pass for a short regime."
         )
 
 
+def surprise(y: pd.Series, error: float, usual: FloatArray) -> Iterator[str]:
+    """A change in the last few rows is too recent for any test, but a reader should hear of it."""
+    if usual.any() and abs(error) > _SURPRISING * _spread(usual):
+        yield (
+            f"The latest value, at {when(y.index[-1])}, is far {'above' if error > 0 else 'below'} "
+            "the model's. It may be an outlier, or a change that is too recent to show."
+        )
+
+
 def rival(y: pd.Series, X: pd.DataFrame, test: Headline) -> str | None:
     """What else could look like the breaks that were found."""
-    if _trend_fits_better(y, X, test):
+    if _lacks_trend(y, X, test):
         return "a steady trend"
     return "mere wandering" if _wanders(test) else None
 
@@ -64,15 +73,22 @@ def _wanders(test: Headline) -> bool:
     return test.errors.persistence >= _PERSISTENT
 
 
-def _trend_fits_better(y: pd.Series, X: pd.DataFrame, test: Headline) -> bool:
+def _spread(errors: FloatArray) -> float:
+    """The 90% quantile of |u| is 1.645σ under normality and, unlike the median, seldom zero."""
+    return float(np.quantile(np.abs(errors), 0.9) / 1.645)
+
+
+def _lacks_trend(y: pd.Series, X: pd.DataFrame, test: Headline) -> bool:
     n, k = X.shape
     time = np.arange(n, dtype=float)
     if residuals(time, X.to_numpy()).std() < 1e-6 * time.std():  # the model has one
         return False
+    if _is_trending(test.resid):
+        return True
     left = residuals(y.to_numpy(), np.column_stack([X, time]))
     return bool(criterion(autoregressions(left[None])[0], n, k + 1) < test.bic.min())
 
 
-def _is_trending(column: pd.Series) -> bool:
-    time = np.arange(len(column))
-    return column.nunique() > 2 and abs(np.corrcoef(column, time)[0, 1]) > _TRENDING
+def _is_trending(values: pd.Series | FloatArray) -> bool:
+    time = np.arange(len(values))
+    return len(np.unique(values)) > 2 and abs(np.corrcoef(values, time)[0, 1]) > _TRENDING

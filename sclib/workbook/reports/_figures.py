@@ -20,9 +20,15 @@ def data_and_fit(y: pd.Series, fits: list[pd.Series], label: str, ax: Axes | Non
     for i, fit in enumerate(fits):
         width = 1.6 if fit.nunique() < 50 or len(y) < 150 else 0.9
         draw.line(fit, ax, color=BLUE, linewidth=width, label=None if i else label)
-    ax.set_ylabel(axis_label(y.name))
+    ax.set_ylabel(_axis_label(str(y.name)))
     return ax
 
 
-def axis_label(name: object) -> str:
-    return draw.literal(textwrap.fill(str(name), 32, max_lines=3, placeholder="…"))
+def _axis_label(name: str) -> str:
+    """The name, unless the figure's font would show boxes in place of its letters."""
+    from matplotlib.font_manager import FontProperties, findfont, get_font
+
+    letters = get_font(findfont(FontProperties())).get_charmap()
+    if not all(ord(letter) in letters or letter.isspace() for letter in name):
+        return "response"
+    return draw.literal(textwrap.fill(name, 32, max_lines=3, placeholder="…"))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from sclib import pvalues
-from sclib._checks import floor_share
+from sclib._checks import floor_share, is_number
 from sclib._types import FloatArray, IntArray
 from sclib.dating._entry import breakpoints
 from sclib.dating._segmentations import Segmentations
@@ -52,6 +52,16 @@ def fewest_rows(k: int) -> int:
 def shortest_segment(n: int, k: int, trim: float) -> int:
     """The share `trim` of the rows, but enough to leave a segment some residuals."""
     return max(floor_share(n, trim), k + max(4, min(k, 10)))
+
+
+def checked_trim(trim: float, n: int, k: int) -> float:
+    if not (is_number(trim) and 0 < trim < 0.5):
+        least = shortest_segment(0, k, TRIM)
+        raise ValueError(
+            f"trim={trim!r} must be a share of the rows, below 0.5. With n = {n} and k = {k} a "
+            f"segment has at least {least} rows, so the useful range starts at {least / n:.2g}."
+        )
+    return float(trim)
 
 
 def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
@@ -112,21 +122,25 @@ def _residuals(y: FloatArray, X: FloatArray, partitions: list[tuple[int, ...]]) 
 
 
 def _robust_lm(Z: FloatArray, resid: FloatArray, noise: FloatArray, dates: IntArray) -> FloatArray:
-    """SᵀV⁻S after each date, for orthonormal Z.
+    """SᵀV⁻S after each date, for orthonormal Z, where S is the sum of the scores so far.
 
-    S is the sum of the scores so far. Its variance V comes from the regressors and the squared
-    noise on each side, not from t(1 − t), so that a changing variance or a dummy is no break.
+    Its variance V is estimated twice, and the smaller statistic counts. Each side's own squared
+    noise keeps a changing variance from passing for a break, and the pooled variance does the same
+    for a quiet spell, such as a run of zeros in rare counts.
     """
-    starts = np.r_[0, dates]
-    blocks = [slice(start, end) for start, end in pairwise([*starts, len(Z)])]
-    S = np.cumsum(Z * resid[:, None], axis=0)[dates - 1]
+    blocks = [slice(start, end) for start, end in pairwise([0, *dates, len(Z)])]
+    S = np.cumsum(Z * resid[:, None], axis=0)[dates - 1] / noise.std()
     Q, omega = (
         np.cumsum([W[rows].T @ W[rows] for rows in blocks], axis=0)
         for W in (Z, Z * noise[:, None] / noise.std())
     )
     before, after = Q[:-1], Q[-1] - Q[:-1]
-    V = after @ omega[:-1] @ after + before @ (omega[-1] - omega[:-1]) @ before
+    own = after @ omega[:-1] @ after + before @ (omega[-1] - omega[:-1]) @ before
+    return np.minimum(_quadratic_form(S, own), _quadratic_form(S, before @ after))
+
+
+def _quadratic_form(S: FloatArray, V: FloatArray) -> FloatArray:
     values, vectors = np.linalg.eigh(V)
-    along = np.einsum("ij,ijk->ik", S / noise.std(), vectors)
+    along = np.einsum("ij,ijk->ik", S, vectors)
     # A coefficient that one side does not identify has no variance, and adds nothing.
     return np.asarray((along**2 / np.where(values > 1e-10, values, np.inf)).sum(axis=1))

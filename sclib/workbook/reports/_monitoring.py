@@ -22,7 +22,7 @@ from sclib.regression._input import as_sample
 from sclib.regression._least_squares import least_squares, solve_identified
 from sclib.workbook.reports._autoregression import Autoregression, autoregressions
 from sclib.workbook.reports._base import Report
-from sclib.workbook.reports._cautions import cautions
+from sclib.workbook.reports._cautions import cautions, surprise
 from sclib.workbook.reports._figures import data_and_fit
 from sclib.workbook.reports._headline import NAME, Headline, headline
 from sclib.workbook.reports._model import INTERCEPT, FileModel
@@ -122,7 +122,12 @@ class MonitoringReport(Report):
             if shares.shape[1] > 1:
                 first = "the level" if alarm.component == INTERCEPT else alarm.component
                 detail += f" The first to cross was the detector for {first}."
-        return Section([Lead(self._verdict()), f"{basis} {detail}", Cautions(self._warnings)])
+        gap = self._misses[self._history :].mean()
+        basis += (
+            f" On average the new values are {number(abs(gap), 3)} "
+            f"{'above' if gap > 0 else 'below'} what the history predicts."
+        )
+        return Section([Lead(self._verdict()), basis, detail, Cautions(self._warnings)])
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the data above the detector, and return the two axes."""
@@ -130,7 +135,7 @@ class MonitoringReport(Report):
         upper, lower = stack = draw.panels(2, ax)
         if ax is None:
             upper.figure.set_figheight(4.6)
-        data_and_fit(y, [X @ self._estimates(slice(self._history))], "history's fit", upper)
+        data_and_fit(y, [X @ self._estimates(slice(self._history))], "history's model", upper)
         size = 100 * found.shares.max(axis=1)
         draw.line(size, lower, color=INK, marker="." if len(size) < 30 else "", label="detector")
         lower.axhline(100, color=RED, linewidth=1.1, label="alarm level")
@@ -166,12 +171,20 @@ class MonitoringReport(Report):
         """The estimates on the history and on the rows since, with each one's detector."""
         shares, old, new = self._watch.shares, slice(self._history), slice(self._history, None)
         table = {
-            "history": self._estimates(old).map(lambda value: number(value, 5)),
-            "since": self._estimates(new).map(lambda value: number(value, 5)),
+            "history": self._centred(old).map(lambda value: number(value, 5)),
+            "since": self._centred(new).map(lambda value: number(value, 5)),
             "detector now": shares.iloc[-1].map("{:.0%}".format),
             "at its highest": shares.max().map("{:.0%}".format),
         }
-        return Section([pd.DataFrame(table).rename_axis("coefficient").reset_index()])
+        shown = pd.DataFrame(table).rename(index={INTERCEPT: "the level"})
+        return Section([shown.rename_axis("coefficient").reset_index()])
+
+    def _centred(self, rows: slice) -> pd.Series:
+        """With the level that the monitor watches in the intercept's place."""
+        estimates, X = self._estimates(rows), self._model.X
+        if INTERCEPT in X:
+            estimates[INTERCEPT] = X.iloc[: self._history].mean() @ estimates
+        return estimates
 
     def _estimates(self, rows: slice) -> pd.Series:
         with noting([]):  # repeated dates are on the page already
@@ -180,6 +193,12 @@ class MonitoringReport(Report):
             return pd.Series(np.nan, sample.columns)
         fit = solve_identified(sample)
         return pd.Series(fit.params, fit.sample.columns).reindex(sample.columns)
+
+    @cached_property
+    def _misses(self) -> FloatArray:
+        """Each row less what the history's model predicts."""
+        y, X = self._model._arrays
+        return np.asarray(y - X @ self._estimates(slice(self._history)).to_numpy())
 
     @cached_property
     def _watch(self) -> Watch:
@@ -203,6 +222,8 @@ class MonitoringReport(Report):
                 f"absence can be trusted. Begin it later (--start {as_text(y.index[positions[-1]])})."
             )
         found += cautions(y, X, test, "history")
+        if self._watch.alarm is None:
+            found += surprise(self._model.y, self._misses[-1], self._misses[: self._history])
         return list(dict.fromkeys([*found, *self._model._warnings, *self._caught]))
 
     def _verdict(self) -> str:

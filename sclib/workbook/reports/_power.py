@@ -19,7 +19,14 @@ from sclib.regression._least_squares import independent_columns
 from sclib.workbook._reader import find_column
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions
-from sclib.workbook.reports._headline import NAME, TRIM, Headline, fewest_rows, headline
+from sclib.workbook.reports._headline import (
+    NAME,
+    TRIM,
+    Headline,
+    checked_trim,
+    fewest_rows,
+    headline,
+)
 from sclib.workbook.reports._model import INTERCEPT, FileModel, check_size
 from sclib.workbook.reports._notices import noting
 from sclib.workbook.reports._section import Cautions, Lead, Section, number
@@ -28,7 +35,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 #: The most samples × rows × coefficients, counting at least 1,000 a sample: some ten minutes.
-MAX_WORK = 50_000_000
+MAX_WORK = 20_000_000
 _TARGET = 0.8
 #: The default shifts, in standard errors of a shift at a known date.
 _STEPS = (1.5, 3.0, 4.0, 5.0, 6.5, 9.0)
@@ -76,11 +83,11 @@ class PowerReport(Report):
         alpha: float = 0.05,
         trim: float = TRIM,
     ) -> None:
-        self._alpha, self._trim = fraction("alpha", alpha), fraction("trim", trim, 0.5)
         self._reps, self._seed = count("reps", reps), count("seed", seed, least=0)
         self._model = model and model._ready(len(model.y))
         self._X = _regressors(model, n, k, self._seed)
         n, k = self._X.shape
+        self._alpha, self._trim = fraction("alpha", alpha), checked_trim(trim, n, k)
         if rho is not None and not (is_number(rho) and -1 < rho < 1):
             raise ValueError(f"rho={rho!r} must lie between -1 and 1.")
         self._given_rho, self._at = rho, fraction("at", at)

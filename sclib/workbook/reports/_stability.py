@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib._checks import fraction
+from sclib._checks import floor_share, fraction
 from sclib._display import as_text
 from sclib.covariance._hac import HAC
 from sclib.dating._partition import Partition
@@ -18,13 +18,14 @@ from sclib.dating._search import spans
 from sclib.plotting import _lines as draw
 from sclib.plotting._style import RED
 from sclib.workbook.reports._base import Report
-from sclib.workbook.reports._cautions import cautions, rival
+from sclib.workbook.reports._cautions import cautions, rival, surprise
 from sclib.workbook.reports._figures import data_and_fit
 from sclib.workbook.reports._headline import (
     MAX_BREAKS,
     NAME,
     TRIM,
     Headline,
+    checked_trim,
     headline,
     shortest_segment,
 )
@@ -71,8 +72,8 @@ class StabilityReport(Report):
     _kind = "stability"
 
     def __init__(self, model: FileModel, alpha: float = 0.05, trim: float = TRIM) -> None:
-        self._alpha, self._trim = fraction("alpha", alpha), fraction("trim", trim, 0.5)
         self._model = model._ready(len(model.y))
+        self._alpha, self._trim = fraction("alpha", alpha), checked_trim(trim, *model.X.shape)
         self._size = shortest_segment(*model.X.shape, self._trim)
 
     def finding(self) -> Section:
@@ -140,12 +141,15 @@ class StabilityReport(Report):
                 }
             )
         why = (
-            f"With stability rejected, BIC with AR errors chooses {chosen} among one or more."
+            f"The test finds at least one break, and BIC with AR errors chooses {chosen}."
             if chosen
             else "The test does not reject stability, so no break is reported. Even stable data "
             "has best dates, and those below are no evidence of a break."
         )
-        return Section([why, pd.DataFrame(rows)])
+        shortest = f"A segment has at least {self._size:,} rows"
+        if self._size > floor_share(len(index), self._trim):
+            shortest += f": {draw.percent(self._trim)} of the sample would be too few to estimate"
+        return Section([f"{why} {shortest}.", pd.DataFrame(rows)])
 
     def dates(self) -> Section:
         """Each break with its 95% interval."""
@@ -199,6 +203,7 @@ class StabilityReport(Report):
     def _warnings(self) -> list[str]:
         model, dating = self._model, self._dating
         found = list(cautions(model.y, model.X, dating.test))
+        found += surprise(model.y, dating.test.resid[-1], dating.test.resid)
         lengths = np.diff([0, *dating.partition.positions, len(model.y)])
         if lengths.min() == self._size and np.isfinite(dating.test.statistic):
             can_shrink = self._size > shortest_segment(0, model.X.shape[1], self._trim)
