@@ -20,6 +20,7 @@ _POWERS: dict[str, Callable[[FloatArray], Any]] = {
     "HC4m": lambda r: np.minimum(1, r) + np.minimum(1.5, r),
     "HC5": lambda r: np.minimum(r, max(4, 0.7 * r.max())) / 2,
 }
+_FULL_LEVERAGE = 1 - 1e-9
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,45 +46,60 @@ class HC(Estimator):
             object.__setattr__(self, "omega", tuple(np.asarray(self.omega, dtype=float).ravel()))
 
     def _whitened_meat(self, fit: Fit) -> FloatArray:
-        omega = self._variances(fit)
+        # Where a row's ω needs no leverage but its own, one pass over the rows does everything.
+        by_row = self.omega is None and self.kind in _POWERS and self.kind != "HC5"
+        omega = None if by_row else self._variances(fit)
         middle = np.zeros((fit.k, fit.k))
         for rows, Qt in _orthonormal_blocks(fit):
-            middle += (Qt * omega[rows]) @ Qt.T
+            weights = self._inflated(fit, rows, _hat(Qt)) if omega is None else omega[rows]
+            middle += (Qt * weights) @ Qt.T
         return middle
 
     def _variances(self, fit: Fit) -> FloatArray:
         n, df = fit.nobs, fit.nobs - fit.k
-        if self.omega is None and self.kind in ("HC0", "HC1"):
-            squares = np.ones(n) if fit.resid is None else fit.resid**2
-            return squares if self.kind == "HC0" else squares * (n / df)
+        if self.omega is not None:
+            resid = self._resid(fit)
+            own = self.omega(resid, hat_values(fit), df) if callable(self.omega) else self.omega
+            return _checked(own, n)
+        if self.kind in _POWERS:
+            return self._inflated(fit, slice(None), hat_values(fit))
+        if self.kind == "const":
+            return np.full(n, np.sum(self._resid(fit) ** 2) / df)
+        squares = np.ones(n) if fit.resid is None else fit.resid**2
+        return squares if self.kind == "HC0" else squares * (n / df)
+
+    def _inflated(self, fit: Fit, rows: slice, hat: FloatArray) -> FloatArray:
+        squares = self._resid(fit)[rows] ** 2
+        if hat.max() > _FULL_LEVERAGE:
+            raise ValueError(
+                f"Row {named(fit.labels.index[hat_values(fit) > _FULL_LEVERAGE])} has leverage 1, "
+                f"so {self.kind} divides by zero. Use HC0 or HC1, or leave out the regressor that "
+                "singles it out."
+            )
+        return np.asarray(squares / (1 - hat) ** _POWERS[self.kind](hat * (fit.nobs / fit.k)))
+
+    def _resid(self, fit: Fit) -> FloatArray:
         if fit.resid is None:
             raise ValueError(
                 f"{self!r} needs residuals and hat values, which these scores do not have. "
                 "Use HC('HC0') or HC('HC1')."
             )
-        if self.omega is not None:
-            own = self.omega(fit.resid, hat_values(fit), df) if callable(self.omega) else self.omega
-            return _checked(own, n)
-        if self.kind == "const":
-            return np.full(n, fit.resid @ fit.resid / df)
-        hat = hat_values(fit)
-        if hat.max() > 1 - 1e-9:
-            raise ValueError(
-                f"Row {named(fit.labels.index[hat > 1 - 1e-9])} has leverage 1, so {self.kind} "
-                "divides by zero. Use HC0 or HC1, or leave out the regressor that singles it out."
-            )
-        return np.asarray(fit.resid**2 / (1 - hat) ** _POWERS[self.kind](hat * (n / fit.k)))
+        return fit.resid
 
 
 def hat_values(fit: Fit) -> FloatArray:
     """The diagonal of the (weighted) hat matrix."""
-    return np.concatenate([np.einsum("ji,ji->i", Qt, Qt) for _, Qt in _orthonormal_blocks(fit)])
+    return np.concatenate([_hat(Qt) for _, Qt in _orthonormal_blocks(fit)])
+
+
+def _hat(Qt: FloatArray) -> FloatArray:
+    return np.asarray(np.einsum("ji,ji->i", Qt, Qt))
 
 
 def _orthonormal_blocks(fit: Fit) -> Iterator[tuple[slice, FloatArray]]:
     """The whitened design, transposed, in pieces that stay in the processor's cache."""
-    for start in range(0, fit.nobs, 4096):
-        rows = slice(start, start + 4096)
+    for start in range(0, fit.nobs, 8192):
+        rows = slice(start, start + 8192)
         yield rows, fit.whitener.T @ fit.design[rows].T
 
 
