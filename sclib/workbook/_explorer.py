@@ -119,6 +119,8 @@ class Explorer:
         }
         metadata = {}
         if self.figure is not None:
+            # Saving a figure hands it to the style's automatic layout, which would move the axes.
+            self.figure.set_layout_engine("none")
             still, size = as_png(self.figure)
             data["image/png"] = base64.b64encode(still).decode()
             metadata["image/png"] = {**size, "alt": caption}
