@@ -1,0 +1,31 @@
+root: README
+subtrees:
+  - caption: Lessons
+    entries:
+      - glob: notebooks/*
+  - caption: Replications
+    entries:
+      - file: docs/replication
+        title: The scoreboard
+      - file: replication/dating-2002/notebook
+        title: Testing and dating (2002)
+      - file: replication/strucchange-2002/notebook
+        title: strucchange (2002)
+      - file: replication/hac-2004/notebook
+        title: HC and HAC (2004)
+      - file: replication/unified-2005/notebook
+        title: A unified approach (2005)
+      - file: replication/cusum-pvalues-2000/notebook
+        title: CUSUM p-values (2000)
+  - caption: Manual
+    entries:
+      - file: docs/interface
+      - file: docs/methods
+      - file: docs/pvalues
+      - file: docs/size
+      - file: docs/reports
+      - file: docs/reading-files
+      - file: docs/data
+      - file: docs/from-r
+      - file: docs/performance
+      - file: docs/architecture
