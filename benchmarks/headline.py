@@ -1,4 +1,4 @@
-"""The error rates in docs/reports.md, as Markdown tables: ``python benchmarks/headline.py``."""
+"""The error rates in docs/reports.md, as Markdown tables: ``python -m benchmarks.headline``."""
 
 import argparse
 import warnings
@@ -47,11 +47,11 @@ def sample(
     return errors(rng, X) + sum(size * (time >= at) for at, size in shifts) * X[:, -1], X
 
 
-def spread_by_x(rng: Generator, X: FloatArray) -> FloatArray:
+def _spread_by_x(rng: Generator, X: FloatArray) -> FloatArray:
     return independent(rng, X) * np.abs(X[:, 1])
 
 
-def spread_triples(rng: Generator, X: FloatArray) -> FloatArray:
+def _spread_triples(rng: Generator, X: FloatArray) -> FloatArray:
     return usual(rng, X) * np.where(np.arange(len(X)) < 0.75 * len(X), 1, 3)
 
 
@@ -61,8 +61,8 @@ STABILITY = {
     "stable, ρ = 0.9": {"errors": ar(0.9)},
     "stable, n = 50": {"n": 50},
     "stable, two regressors": {"k": 3},
-    "stable, error sd ∝ abs(x), ρ = 0": {"k": 2, "errors": spread_by_x},
-    "stable, error sd triples at 75%": {"errors": spread_triples},
+    "stable, error sd ∝ abs(x), ρ = 0": {"k": 2, "errors": _spread_by_x},
+    "stable, error sd triples at 75%": {"errors": _spread_triples},
     "stable, independent 0 or 1, a tenth ones": {
         "errors": lambda rng, X: rng.binomial(1, 0.1, len(X)).astype(float)
     },
@@ -83,7 +83,7 @@ STABILITY = {
 MONITORING = {
     "stable": (100, {}),
     "stable, two regressors": (100, {"k": 3}),
-    "stable, error sd ∝ abs(x), ρ = 0": (100, {"k": 2, "errors": spread_by_x}),
+    "stable, error sd ∝ abs(x), ρ = 0": (100, {"k": 2, "errors": _spread_by_x}),
     "stable, ρ = 0.9": (100, {"errors": ar(0.9)}),
     "stable, history of 30": (30, {}),
     "shift of 1.5 after 10 new rows": (100, {"shifts": [(0.22, 1.5)]}),
@@ -92,16 +92,16 @@ MONITORING = {
 }
 
 
-def samples(seed: Sequence[int], reps: int, design: Callable[..., Sample]) -> Iterator[Sample]:
+def _samples(seed: Sequence[int], reps: int, design: Callable[..., Sample]) -> Iterator[Sample]:
     return (design(np.random.default_rng([*seed, rep])) for rep in range(reps))
 
 
-def stability_rows(reps: int) -> Iterator[list[str]]:
+def _stability_rows(reps: int) -> Iterator[list[str]]:
     yield ["design", "headline", "right number of breaks", "plain supF", "HAC supLM"]
     yield ["---"] * 5
     for i, (name, design) in enumerate(STABILITY.items()):
         found = []
-        for y, X in samples([1, i], reps, partial(sample, **design)):
+        for y, X in _samples([1, i], reps, partial(sample, **design)):
             breaks = headline(y, X).breaks(ALPHA)
             plain = sclib.f_statistics((y, X)).test()
             robust = sclib.score_process((y, X), cov=sclib.HAC()).test("sup-lm")
@@ -110,11 +110,11 @@ def stability_rows(reps: int) -> Iterator[list[str]]:
         yield [name, *(f"{rate:.1%}" for rate in np.mean(found, axis=0))]
 
 
-def monitoring_rows(reps: int) -> Iterator[list[str]]:
+def _monitoring_rows(reps: int) -> Iterator[list[str]]:
     yield ["design", "alarm", "median delay (rows)"]
     yield ["---"] * 3
     for i, (name, (history, design)) in enumerate(MONITORING.items()):
-        drawn = samples([2, i], reps, partial(sample, n=5 * history, **design))
+        drawn = _samples([2, i], reps, partial(sample, n=5 * history, **design))
         alarms = [watch(pd.Series(y), pd.DataFrame(X), history, ALPHA).alarm for y, X in drawn]
         positions = [alarm.position for alarm in alarms if alarm]
         starts = [round(at * 5 * history) for at, _ in design.get("shifts", ())]
@@ -127,7 +127,7 @@ if __name__ == "__main__":
     parser.add_argument("--reps", type=int, default=1000, help="samples for each design")
     reps = parser.parse_args().reps
     warnings.simplefilter("ignore")
-    for rows in (stability_rows(reps), monitoring_rows(reps)):
+    for rows in (_stability_rows(reps), _monitoring_rows(reps)):
         for row in rows:
             print(f"| {' | '.join(row)} |", flush=True)
         print()

@@ -53,12 +53,19 @@ def cautions(
         )
 
 
-def surprise(y: pd.Series, error: float, usual: FloatArray) -> Iterator[str]:
+def surprise(y: pd.Series, errors: FloatArray, usual: FloatArray) -> Iterator[str]:
     """A change in the last few rows is too recent for any test, but a reader should hear of it."""
-    if usual.any() and abs(error) > _SURPRISING * _spread(usual):
+    is_far = errors * np.sign(errors[-1]) > _SURPRISING * _spread(usual)
+    rows, side = int(is_far[::-1].argmin()), "above" if errors[-1] > 0 else "below"
+    if rows == 1:
         yield (
-            f"The latest value, at {when(y.index[-1])}, is far {'above' if error > 0 else 'below'} "
-            "the model's. It may be an outlier, or a change that is too recent to show."
+            f"The latest value, at {when(y.index[-1])}, is far {side} the model's. It may be an "
+            "outlier, or a change that is too recent to show."
+        )
+    elif rows:
+        yield (
+            f"The latest {rows} values, from {when(y.index[-rows])} on, are far {side} the "
+            "model's. That looks like a change that is too recent for the test."
         )
 
 
@@ -85,7 +92,7 @@ def _lacks_trend(y: pd.Series, X: pd.DataFrame, test: Headline) -> bool:
         return False
     if _is_trending(test.resid):
         return True
-    left = residuals(y.to_numpy(), np.column_stack([X, time]))
+    left = residuals(y.to_numpy(), np.column_stack([X, time])) / test.volatility
     return bool(criterion(autoregressions(left[None])[0], n, k + 1) < test.bic.min())
 
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from sclib import pvalues
 from sclib._checks import floor_share, is_number
@@ -26,6 +27,7 @@ MAX_BREAKS = 10
 _MAX_DATES = 2000
 #: What a search over dates gains by chance does not shrink with the sample, as ln n does.
 _LEAST_PRICE = 7.0
+_VOLATILITY_WINDOW = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Headline:
     bic: FloatArray
     errors: Autoregression
     resid: FloatArray
+    volatility: FloatArray
     segmentations: Segmentations
 
     def breaks(self, alpha: float) -> int:
@@ -72,11 +75,12 @@ def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
     found = breakpoints((y, X), min_size=size, max_breaks=most, progress=False)
     table, y, X = found.table, np.asarray(y), np.asarray(X)
     resids = _residuals(y, X, list(table["positions"])) * (table[["rss"]].to_numpy() > 0)
-    fits = autoregressions(resids)
+    volatility = _volatility(resids[0])
+    fits = autoregressions(resids / volatility)
     bic = np.array([criterion(fit, n, k, m) for m, fit in enumerate(fits)])
     m = int(bic.argmin())
     if np.isneginf(bic[m]):
-        return Headline(np.inf, 0.0, bic, fits[m], resids[m], found)
+        return Headline(np.inf, 0.0, bic, fits[m], resids[m], volatility, found)
 
     errors, p = fits[m], fits[m].order
     Z = np.linalg.qr(errors.filter(_basis(X)))[0]
@@ -85,7 +89,7 @@ def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
     dates = np.arange(max(size - p, 1), n - p - size + 1)
     statistic = float(_robust_lm(Z, stable, noise, dates[:: 1 + len(dates) // _MAX_DATES]).max())
     pvalue = float(pvalues.law("sup", k=k, trim=size / n).sf(statistic))
-    return Headline(statistic, pvalue, bic, errors, resids[m], found)
+    return Headline(statistic, pvalue, bic, errors, resids[m], volatility, found)
 
 
 def criterion(errors: Autoregression, n: int, k: int, breaks: int = 0) -> float:
@@ -119,6 +123,17 @@ def _residuals(y: FloatArray, X: FloatArray, partitions: list[tuple[int, ...]]) 
 
     bounds = (pairwise((0, *positions, len(y))) for positions in partitions)
     return np.array([np.concatenate([within(*span) for span in spans]) for spans in bounds])
+
+
+def _volatility(resid: FloatArray) -> FloatArray:
+    """How much noisier than usual each row's neighbourhood is, or BIC would find breaks there.
+
+    Judged on the changes from row to row, with the largest capped, since those may be the breaks.
+    """
+    changes = np.abs(np.diff(resid, prepend=resid[1]))
+    changes = np.minimum(changes, np.quantile(changes, 0.97))
+    local = uniform_filter1d(changes, _VOLATILITY_WINDOW)
+    return np.asarray(np.maximum(local / (changes.mean() or 1.0), 1.0))
 
 
 def _robust_lm(Z: FloatArray, resid: FloatArray, noise: FloatArray, dates: IntArray) -> FloatArray:

@@ -15,7 +15,7 @@ from sclib._checks import listed
 from sclib._types import BoolArray, FloatArray
 from sclib.regression._formula import learn
 from sclib.regression._input import as_sample
-from sclib.regression._labels import warn_of_gaps
+from sclib.regression._labels import time_order, warn_of_gaps
 from sclib.regression._least_squares import least_squares
 from sclib.regression._numbers import refuse_infinite
 from sclib.workbook._reader import find_column, numeric_column, parse_label, read_table
@@ -100,7 +100,7 @@ class FileModel:
         return model
 
     def _refuse_degenerate(self, rows: int) -> None:
-        with noting([]):  # repeated dates get their warning later
+        with noting([]):  # repeated dates have had their warning
             least_squares(as_sample((self.y.iloc[:rows], self.X.iloc[:rows])))
 
     def _section(self) -> Section:
@@ -186,6 +186,7 @@ def read_model(
         response, X = response[inside], X[inside]
         complete = (response.notna() & X.notna().all(axis=1)).to_numpy()
         warn_of_gaps(response.index, complete)
+        time_order(response.index[complete])  # for its warning of repeated dates
     X = _with_dummies(X[complete])  # only now, since a category may have lost all its rows
     check_size(*X.shape)
     options = {"formula": formula, "start": start, "end": end, "trend": trend, "diff": diff}

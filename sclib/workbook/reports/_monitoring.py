@@ -19,12 +19,12 @@ from sclib.monitoring._monitor import Alarm
 from sclib.plotting import _lines as draw
 from sclib.plotting._style import GREY, INK, RED
 from sclib.regression._input import as_sample
-from sclib.regression._least_squares import least_squares, solve_identified
+from sclib.regression._least_squares import solve_identified
 from sclib.workbook.reports._autoregression import Autoregression, autoregressions
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions, surprise
 from sclib.workbook.reports._figures import data_and_fit
-from sclib.workbook.reports._headline import NAME, Headline, headline
+from sclib.workbook.reports._headline import NAME, Headline, headline, residuals
 from sclib.workbook.reports._model import INTERCEPT, FileModel
 from sclib.workbook.reports._notices import noting
 from sclib.workbook.reports._section import Cautions, Lead, Section, joined, number, p_is, when
@@ -45,7 +45,7 @@ def watch(y: pd.Series, X: pd.DataFrame, history: int, alpha: float) -> Watch:
 
     Nothing depends on how many rows there are, so that a rerun on more keeps an alarm's date.
     """
-    resid = least_squares(as_sample((y.iloc[:history], X.iloc[:history]))).resid
+    resid = residuals(y.to_numpy()[:history], X.to_numpy()[:history])
     errors = autoregressions(resid[None])[0]
     p, split = errors.order, history - errors.order
     # Numbered, because a monitor takes a repeated date for a row that was sent twice.
@@ -223,7 +223,7 @@ class MonitoringReport(Report):
             )
         found += cautions(y, X, test, "history")
         if self._watch.alarm is None:
-            found += surprise(self._model.y, self._misses[-1], self._misses[: self._history])
+            found += surprise(self._model.y, self._misses, self._misses[: self._history])
         return list(dict.fromkeys([*found, *self._model._warnings, *self._caught]))
 
     def _verdict(self) -> str:

@@ -203,7 +203,8 @@ class StabilityReport(Report):
     def _warnings(self) -> list[str]:
         model, dating = self._model, self._dating
         found = list(cautions(model.y, model.X, dating.test))
-        found += surprise(model.y, dating.test.resid[-1], dating.test.resid)
+        if np.isfinite(dating.test.statistic):
+            found += surprise(model.y, dating.test.resid, dating.test.resid)
         lengths = np.diff([0, *dating.partition.positions, len(model.y)])
         if lengths.min() == self._size and np.isfinite(dating.test.statistic):
             can_shrink = self._size > shortest_segment(0, model.X.shape[1], self._trim)
