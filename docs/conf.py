@@ -18,7 +18,8 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"footer_content_items": [], "use_download_button": True}
+html_theme_options = {"footer_content_items": [], "navbar_persistent": []}
+html_static_path = html_css_files = ["book.css"]
 html_math_renderer = "mathml"
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sclib._display import as_text
 from sclib.workbook._claims import STATUSES, Record, judge, read_claims
-from sclib.workbook._notebook import figure_of, show
+from sclib.workbook._notebook import figure_of, show_with
 
 #: Records travel in the metadata of the outputs, where the runner finds them even after a crash.
 METADATA_KEY = "sclib_claims"
@@ -38,7 +38,7 @@ class Ledger:
             name: {"kind": "value", "value": _plain(name, value), "stand_in": stand_in}
             for name, value in computed.items()
         }
-        self._enter(records, self._verdicts(records))
+        self._enter(records)
 
     def figure(self, name: str, figure: Any, caption: str) -> None:
         """Show a figure, or its axes, as the paper's figure with this claim id."""
@@ -46,8 +46,10 @@ class Ledger:
         if not any(ax.has_data() for ax in figure_of(figure).axes):
             raise ValueError(f"The figure for {name} is empty.")
         where = self._claims.loc[name, "where"]
-        show(figure, f"**{where}.** {caption}" if where.startswith("Figure") else caption)
-        self._enter({name: {"kind": "figure", "value": "figure"}}, None)
+        caption = f"**{where}.** {caption}" if where.startswith("Figure") else caption
+        records = {name: {"kind": "figure", "value": "figure"}}
+        show_with(figure, caption, {METADATA_KEY: records})
+        self._records |= records
 
     def table(self, name: str, computed: Any, published: Any, se: Any) -> None:
         """Hand in a simulated table. `se` is the standard error of each cell's difference."""
@@ -58,7 +60,7 @@ class Ledger:
             )
         close = np.abs(ours - theirs) <= 3 * np.asarray(se, dtype=float)
         records = {name: {"kind": "table", "value": [int(close.sum()), close.size]}}
-        self._enter(records, self._verdicts(records))
+        self._enter(records)
 
     def scoreboard(self) -> pd.DataFrame:
         """How many claims have each status. One that was never handed in has failed."""
@@ -70,22 +72,17 @@ class Ledger:
             raise ValueError(f"published.csv has no claim {unknown[0]!r}.")
         return list(names)
 
-    def _verdicts(self, records: Mapping[str, Record]) -> pd.DataFrame:
-        verdicts = judge(self._claims.loc[self._known(records)], records)
-        return verdicts[["what", "published", "computed", "status"]].rename(
-            columns={"what": "claim"}
-        )
-
-    def _enter(self, records: Mapping[str, Record], verdicts: pd.DataFrame | None) -> None:
+    def _enter(self, records: Mapping[str, Record]) -> None:
         from IPython.display import display
 
+        verdicts = judge(self._claims.loc[self._known(records)], records)
+        verdicts = verdicts.rename(columns={"what": "claim"})
+        verdicts = verdicts[["claim", "published", "computed", "status"]]
         self._records |= records
-        data = {"text/plain": ""}
-        if verdicts is not None:
-            data = {
-                "text/plain": verdicts.to_string(index=False),
-                "text/html": verdicts.to_html(index=False, border=0),
-            }
+        data = {
+            "text/plain": verdicts.to_string(index=False),
+            "text/html": verdicts.to_html(index=False, border=0, justify="inherit"),
+        }
         display(data, metadata={METADATA_KEY: dict(records)}, raw=True)
 
 

@@ -33,11 +33,16 @@ def show(figure: Any, caption: str) -> None:
     caption : str
         Markdown.
     """
+    show_with(figure, caption, {})
+
+
+def show_with(figure: Any, caption: str, metadata: dict[str, Any]) -> None:
+    """`show`, with more metadata on the image's output."""
     from IPython.display import Markdown, display
 
     image, size = as_png(figure_of(figure))
     data = {"image/png": base64.b64encode(image).decode(), "text/plain": "<Figure>"}
-    display(data, metadata={"image/png": {**size, "alt": caption}}, raw=True)
+    display(data, metadata={"image/png": {**size, "alt": caption}, **metadata}, raw=True)
     display(Markdown(caption))
 
 

@@ -14,6 +14,7 @@ from pygments.formatters import HtmlFormatter
 
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("sclib.workbook"), autoescape=True)
 _CODE_OR_MATH = re.compile(r"```.*?```|`[^`]*`|\$\$(.+?)\$\$|(?<!\\)\$([^$]+?)\$", re.DOTALL)
+_NOTEBOOK_LINK = re.compile(r"\[([^]]*)\]\([^):]*\.ipynb[^)]*\)")
 
 
 def render(template: str, **values: Any) -> str:
@@ -28,7 +29,8 @@ def notebook_page(
     notebook = deepcopy(notebook)
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
-            cell.source = _CODE_OR_MATH.sub(_mathml, cell.source)
+            text = _NOTEBOOK_LINK.sub(r"\1", cell.source)  # a page travels without the notebooks
+            cell.source = _CODE_OR_MATH.sub(_mathml, text)
     exporter = HTMLExporter(template_name="basic", exclude_input=not show_code)
     css = HtmlFormatter(nobackground=True).get_style_defs(".highlight") if show_code else ""
     body = exporter.from_notebook_node(notebook)[0]

@@ -24,7 +24,7 @@ class _ThisPython(AsyncKernelManager):
     def kernel_spec(self) -> Any:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         return KernelSpec(
-            argv=[*argv, "--log-level=ERROR"], language="python", display_name="sclib"
+            argv=[*argv, "--log-level=CRITICAL"], language="python", display_name="sclib"
         )
 
 

@@ -49,6 +49,7 @@ def test_all_five_papers_replicate(tmp_path):
         page = (tmp_path / f"{name}.html").read_text(encoding="utf-8")
         assert page.count("data:image/png") >= (claims["published"] == "figure").sum()
         assert "<script" not in page + index
+        assert '.ipynb"' not in page
 
 
 @pytest.mark.skipif(
