@@ -141,7 +141,7 @@ def _objective(sample: Sample, objective: Any, fixed: tuple[int, ...]) -> Object
         return UsersCost(sample, objective)
     whole = whole if is_fitted(whole) else fit_quietly(whole)
     if not hasattr(type(getattr(whole, "_results", whole)), "llf") or model_name(whole) == "RLM":
-        raise ValueError(f"A {model_name(whole)} has no likelihood; pass a function of y and X.")
+        raise ValueError(f"This {model_name(whole)} has no likelihood; pass a function of y and X.")
     extra = len(whole.params) - sample.k + (getattr(whole, "scale", 1.0) != 1.0)
     is_uniform = build.make is not objective or isinstance(objective, type)
     return ModelLikelihood(sample, build, model_name(whole), int(extra), is_uniform)

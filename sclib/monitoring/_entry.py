@@ -162,7 +162,7 @@ def _checked(settings: dict[str, Any], sample: Sample) -> dict[str, Any]:
         )
     if kind != "score" and not is_least_squares(sample.origin.result):
         raise ValueError(
-            f"A {model_name(sample.origin.result)} can be monitored with kind='score' only."
+            f"This {model_name(sample.origin.result)} can be monitored with kind='score' only."
         )
     if settings["variance"] and kind != "score":
         raise ValueError("variance=True goes with kind='score' only.")

@@ -131,7 +131,7 @@ def _as_frame(values: Any, prefix: str) -> pd.DataFrame:
 def _fitted_rows(result: Any) -> Sample:
     model: Any = getattr(result, "model", None)
     if np.ndim(getattr(model, "endog", 0)) != 1 or getattr(model, "exog", None) is None:
-        raise ValueError(f"A {model_name(result)} is not a regression of one response on X.")
+        raise ValueError(f"This {model_name(result)} is not a regression of one response on X.")
     y, X = np.asarray(model.endog, dtype=float), np.asarray(model.exog, dtype=float)
     root_weights = None
     if is_least_squares(result) and np.ndim(weights := model.weights) and np.ptp(weights):

@@ -216,6 +216,6 @@ def _supplied(result: Any, names: tuple[str, ...], params: FloatArray) -> FloatA
                 except NotImplementedError:
                     continue
     raise ValueError(
-        f"A {model_name(result)} supplies no {names[0]}. A model needs params, "
+        f"This {model_name(result)} supplies no {names[0]}. A model needs params, "
         "score_obs(params) and hessian(params)."
     )

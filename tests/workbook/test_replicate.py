@@ -1,5 +1,6 @@
 import os
 import shutil
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -10,6 +11,7 @@ from sclib.workbook import Ledger
 from sclib.workbook._cli import main
 from sclib.workbook._content import content
 
+DOCS = Path(__file__).parents[2] / "docs" / "replication.md"
 OIL = {"oil-date-1", "oil-date-2", "oil-date-3", "oil-cusum-peak"}
 HEADER = "id,where,what,published,tolerance\n"
 
@@ -43,9 +45,12 @@ def test_all_five_papers_replicate(tmp_path):
     assert ids(board, "differs") == {"table-4.1-method-2", "f-peak-year"}
     assert {name for name in ids(board, "stand-in") if not name.startswith("yuan-")} == OIL
     index = (tmp_path / "index.html").read_text(encoding="utf-8")
+    documented = DOCS.read_text(encoding="utf-8").splitlines()
     for name, claims in board.groupby("paper"):
         assert len(claims) == len(pd.read_csv(content("replication") / name / "published.csv"))
         assert f'href="{name}.html"' in index
+        counts = " | ".join(str(len(ids(claims, one))) for one in ("match", "stand-in", "differs"))
+        assert any(name in line and line.endswith(f"| {counts} |") for line in documented)
         page = (tmp_path / f"{name}.html").read_text(encoding="utf-8")
         assert page.count("data:image/png") >= (claims["published"] == "figure").sum()
         assert "<script" not in page + index
