@@ -268,7 +268,8 @@ def _last_within(date: Any, index: pd.Index, dayfirst: bool | None) -> Any:
     if not isinstance(label, pd.Period | pd.Timestamp):
         return label
     part = parse_date(str(date).strip())
-    unit = {"year": "Y", "quarter": "Q", "month": "M", "numbered": "M"}.get(part and part.kind, "D")
+    units = {"year": "Y", "quarter": "Q", "month": "M", "numbered": "M"}
+    unit = units.get(part.kind, "D") if part else "D"
     if isinstance(label, pd.Period):
         return max(label, pd.Period(label.start_time, unit).asfreq(label.freq, "end"))
     return pd.Period(label, unit).end_time if label == label.normalize() else label

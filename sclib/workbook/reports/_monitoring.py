@@ -1,4 +1,4 @@
-"""Is the relationship changing now?"""
+"""The report on whether a relationship is changing now."""
 
 from __future__ import annotations
 
@@ -94,9 +94,10 @@ class MonitoringReport(Report):
         self._history = model._rows_before(monitor_from)
         self._caught: list[str] = []
         if not 0 < self._history < len(model.y):
+            lacking = "new rows" if self._history else "history"
             raise ValueError(
-                f"--monitor-from {monitor_from} leaves no {'new rows' if self._history else 'history'}"
-                f"; the complete rows run from {model._span}."
+                f"--monitor-from {monitor_from} leaves no {lacking}; the complete rows run from "
+                f"{model._span}."
             )
         try:
             self._model = model._ready(self._history)
@@ -207,8 +208,9 @@ class MonitoringReport(Report):
 
     @cached_property
     def _history_test(self) -> Headline:
+        y, X = self._model._arrays
         with noting(self._caught):
-            return headline(*(values[: self._history] for values in self._model._arrays))
+            return headline(y[: self._history], X[: self._history])
 
     @cached_property
     def _warnings(self) -> list[str]:
@@ -216,10 +218,11 @@ class MonitoringReport(Report):
         test, found = self._history_test, []
         if breaks := test.breaks(self._alpha):
             positions = test.segmentations.select(breaks).positions
+            since = as_text(y.index[positions[-1]])
             found.append(
-                f"The history is not stable: it has a break after "
+                "The history is not stable: it has a break after "
                 f"{joined(when(y.index[i - 1]) for i in positions)}, so neither an alarm nor its "
-                f"absence can be trusted. Begin it later (--start {as_text(y.index[positions[-1]])})."
+                f"absence can be trusted. Begin it later (--start {since})."
             )
         found += cautions(y, X, test, "history")
         if self._watch.alarm is None:

@@ -1,4 +1,4 @@
-"""How large must a break be for a stability report to find it?"""
+"""The study of how large a break must be for a stability report to find it."""
 
 from __future__ import annotations
 
@@ -250,8 +250,8 @@ class PowerReport(Report):
         what = "the level" if is_level else f"the coefficient of {self._term}"
         what += f" of {self._model.y.name}" if is_level and self._model else ""
         if size is None:
-            power = self._rates["power"].iloc[-1]
-            return f"A shift in {what} by {sized}, the largest tried, is found {power:.0%} of the time."
+            often = f"{self._rates['power'].iloc[-1]:.0%} of the time"
+            return f"A shift in {what} by {sized}, the largest tried, is found {often}."
         return f"To be found four times in five, {what} must shift by about {sized}."
 
     def _settings(self) -> dict[str, Any]:

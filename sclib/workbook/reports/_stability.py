@@ -1,4 +1,4 @@
-"""Did the relationship change, and when?"""
+"""The report on whether a relationship changed, and when."""
 
 from __future__ import annotations
 
@@ -72,9 +72,10 @@ class StabilityReport(Report):
     _kind = "stability"
 
     def __init__(self, model: FileModel, alpha: float = 0.05, trim: float = TRIM) -> None:
-        self._model = model._ready(len(model.y))
-        self._alpha, self._trim = fraction("alpha", alpha), checked_trim(trim, *model.X.shape)
-        self._size = shortest_segment(*model.X.shape, self._trim)
+        n, k = model.X.shape
+        self._model = model._ready(n)
+        self._alpha, self._trim = fraction("alpha", alpha), checked_trim(trim, n, k)
+        self._size = shortest_segment(n, k, self._trim)
 
     def finding(self) -> Section:
         """The verdict in plain words, with whatever makes it unreliable."""
