@@ -11,8 +11,11 @@ from sclib.workbook._reader import read_table
 from sclib.workbook.explorers import own_data
 from sclib.workbook.explorers._controls import ImpossibleError, refusals
 
-_DAYFIRST = {"find out": None, "day first": True, "month first": False}
-_DECIMAL = {"find out": None, "point": ".", "comma": ","}
+_TYPED = ("time", "sheet", "encoding", "sep")
+_CHOSEN = {
+    "dayfirst": {"find out": None, "True (day first)": True, "False (month first)": False},
+    "decimal": {"find out": None, ". (point)": ".", ", (comma)": ","},
+}
 
 
 def explore_upload(caption: str) -> None:
@@ -34,13 +37,13 @@ class Upload:
 
         typed = {"continuous_update": False, "placeholder": "find out", **CONTROL_STYLE}
         self.file = widgets.FileUpload(description="Upload a file", layout={"width": "390px"})
+        # Labelled as read_table's arguments are, because its messages ask for them by name.
         self.options = {
-            "time": widgets.Text(description="time column", **typed),
-            "sheet": widgets.Text(description="sheet", **typed),
-            "encoding": widgets.Text(description="encoding", **typed),
-            "sep": widgets.Text(description="separator", **typed),
-            "dayfirst": widgets.Dropdown(description="dates", options=_DAYFIRST, **CONTROL_STYLE),
-            "decimal": widgets.Dropdown(description="decimals", options=_DECIMAL, **CONTROL_STYLE),
+            **{name: widgets.Text(description=name, **typed) for name in _TYPED},
+            **{
+                name: widgets.Dropdown(description=name, options=options, **CONTROL_STYLE)
+                for name, options in _CHOSEN.items()
+            },
         }
         self.notes = widgets.HTML(as_html("Showing the Nile."), layout={"width": "100%"})
         self.y = widgets.Dropdown(description="response", options=["flow"], **CONTROL_STYLE)
