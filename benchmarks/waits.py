@@ -59,7 +59,7 @@ def interrupted() -> float:
     pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
     with subprocess.Popen([sys.executable, "-c", LONG_DATING], **pipes) as process:
         process.stdout.readline()
-        time.sleep(3)
+        time.sleep(0.5)
         start = time.perf_counter()
         process.send_signal(signal.SIGINT)
         if process.wait() == 0:
