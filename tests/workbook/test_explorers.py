@@ -2,13 +2,16 @@ import base64
 import html
 import io
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Annotated
 
 import IPython.display
 import matplotlib as mpl
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.text import Text
 from PIL import Image
 
 import sclib
@@ -158,6 +161,36 @@ def test_the_still_is_the_live_figure(start, monkeypatch):
 def test_bad_settings_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("lesson", "name", "settings", "numbers"),
+    [
+        (1, "nile_break", {"year": 1898}, "1.597"),
+        (2, "brownian_paths", {"n": 10}, "1.9%"),
+        (2, "brownian_paths", {"n": 1000, "shape": "pointwise"}, "75.3%"),
+        (3, "fluctuation_processes", {"h": 0.05}, "0.023"),
+        (4, "date_search", {"trim": 0.02}, "53.5"),
+        (4, "date_search", {"shift": 0.5}, "68.7 52.0"),
+        (5, "alternative_pvalues", {}, "0.158 0.142 0.117"),
+        (6, "leverage", {"position": 10.0}, "25 53 85 99"),
+        (7, "hac_coverage", {"bandwidth": 15}, "88.7"),
+        (7, "hac_coverage", {"prewhite": "AR(1)", "rho": 0.95}, "86.0 23.7"),
+        (8, "score_components", {"parameter": "intercept", "q": 0.15}, "0.027"),
+        (8, "van_drivers", {"model": "trend", "functional": "mean-l2"}, "0.026"),
+        (9, "many_breaks", {"noise": 1.2}, "73"),
+        (10, "arriving_data", {"boundary": "repeated test"}, "34.2% 17"),
+    ],
+)
+def test_a_lesson_quotes_what_its_explorer_shows(lesson, name, settings, numbers):
+    """No cell computes the folded answers, so other random numbers would leave them stale."""
+    (path,) = Path(__file__).parents[2].glob(f"notebooks/{lesson:02}-*.ipynb")
+    sources = (cell.source for cell in nbformat.read(path, 4).cells)
+    answers = " ".join(source for source in sources if "What you should find" in source)
+    drawn = " ".join(text.get_text() for text in FUNCTIONS[name](**settings).findobj(Text))
+    for number in numbers.split():
+        assert number in answers
+        assert number in drawn
 
 
 class TestShortcuts:
