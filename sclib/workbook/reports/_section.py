@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -19,7 +19,7 @@ class Cautions(list[str]):
 
 
 #: A paragraph, a list, a table, or facts by name.
-Block = str | list[str] | pd.DataFrame | dict[str, str]
+Block: TypeAlias = str | list[str] | pd.DataFrame | dict[str, str]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
