@@ -56,6 +56,7 @@ def _html(block: Block) -> str:
     items = f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in block)}</ul>"
     if isinstance(block, Cautions):
         style = "border-left: 4px solid #E69F00; background: #E69F0018; padding: 0.5em 1em"
+        style += "; margin-bottom: 1em"
         return f'<div style="{style}"><strong>Read with care</strong>{items}</div>'
     return items
 
