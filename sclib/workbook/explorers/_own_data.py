@@ -35,7 +35,7 @@ def own_data(
     x: Sequence[str] = (),
     kind: Annotated[str, Choice("test", (*KINDS, "score"))] = "ols-cusum",
     errors: Annotated[str, Choice("errors", tuple(_COVARIANCES))] = "classical",
-    h: Annotated[float, Slider("window and segment, h", steps(0.05, 0.5, 0.05))] = 0.15,
+    h: Annotated[float, Slider("window, segment: h", steps(0.05, 0.5, 0.05))] = 0.15,
     breaks: Annotated[str, Choice("number of breaks", _BREAKS)] = "bic",
 ) -> Figure:
     """Test and date the regression of the column `y` on a constant and the columns `x`.
