@@ -279,6 +279,11 @@ class TestUpload:
         assert (upload.y.value, upload.x.value) == ("a", ())
         assert "1939" in titles(upload.explorer.figure)
 
+    def test_too_many_breaks_name_the_controls(self, upload):
+        upload.explorer.inputs["h"].value = 0.3
+        upload.explorer.inputs["breaks"].value = "3"
+        assert "h = 0.3 the number of breaks can be at most 2" in said(upload.explorer.message)
+
     def test_an_option_settles_an_ambiguous_file(self, upload):
         days = [f"{day:02}/{month:02}/2024" for month in range(1, 7) for day in range(1, 11)]
         self.send(upload, self.table.set_axis(pd.Index(days, name="day")).to_csv())

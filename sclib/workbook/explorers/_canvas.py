@@ -15,7 +15,9 @@ else:
     Figure: TypeAlias = Any  # importing sclib must not load matplotlib
 
 
-def canvas(mosaic: str, height: float, wspace: float = 0.28, **grid: Any) -> tuple[Any, list[Any]]:
+def canvas(
+    mosaic: str, height: float, wspace: float = 0.28, **grid: Any
+) -> tuple[Figure, list[Any]]:
     """A figure and its axes, in the order of their letters.
 
     The margins are fixed. An automatic layout would shift the axes with every new title, and
@@ -23,7 +25,8 @@ def canvas(mosaic: str, height: float, wspace: float = 0.28, **grid: Any) -> tup
     """
     from matplotlib.figure import Figure
 
-    figure, rows = Figure(figsize=(8.4, height), layout="none"), mosaic.count(";") + 1
+    figure = Figure(figsize=(8.4, height), layout="none")  # type: ignore[arg-type]
+    rows = mosaic.count(";") + 1
     margins = {"left": 0.085, "right": 0.975, "bottom": 0.5 / height, "top": 1 - 0.32 / height}
     spacing = {"wspace": wspace, "hspace": 0.8 * rows / (height - 0.8 * rows)}
     axes = figure.subplot_mosaic(mosaic, gridspec_kw=margins | spacing | grid)

@@ -51,9 +51,8 @@ def arriving_data(
     for ax in (data, process):
         ax.axvspan(0, _HISTORY, color=GREY, alpha=0.18, linewidth=0)
         ax.set_xlim(0, _END)
-    _draw_rates(
-        rates, later, *(np.abs(monitored_sums(Z)) > critical for Z in (noise, Y)), after, shift
-    )
+    stable, shifted = (np.abs(monitored_sums(Z)) > critical for Z in (noise, Y))
+    _draw_rates(rates, later, stable, shifted, after, shift)
     for ax in figure.axes if shift else ():
         ax.axvline(after, color=GREY, linestyle=":")
     return figure

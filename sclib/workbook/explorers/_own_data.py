@@ -50,6 +50,10 @@ def own_data(
             process = fluctuation_process(model, kind=kind, h=h, cov=cov)
         result = process.test()
         partitions = breakpoints(model, h=h, progress=False)
+        if breaks.isdigit() and int(breaks) > (room := partitions.table.index.max()):
+            raise ImpossibleError(
+                f"With h = {h:g} the number of breaks can be at most {room}. Lower either."
+            )
         partition = partitions.select(int(breaks) if breaks.isdigit() else breaks)
         partition.confint(cov=cov)  # so that a refusal comes here, and not from the plot
 

@@ -69,7 +69,7 @@ def _tail_of(draws: Any) -> Any:
     return lambda s: 1 - np.searchsorted(ordered, s) / len(ordered)
 
 
-def _side_by_side(tails: Mapping[str, Any], statistic: float, grid: Any, title: str) -> Any:
+def _side_by_side(tails: Mapping[str, Any], statistic: float, grid: Any, title: str) -> Figure:
     figure, (left, right) = canvas("AB", 3.6, wspace=0.25)
     grid, found = np.union1d(grid, [statistic]), {}
     for name, (tail, color, style) in tails.items():

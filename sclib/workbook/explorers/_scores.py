@@ -57,7 +57,7 @@ def van_drivers(
     label(top, f"Van drivers killed, and the fit of the {model} model", ylabel="deaths a month")
     top.set_ylim(0, 19)
     _draw_process(left, right, score_process(fit), functional)
-    for ax in figure.axes:
+    for ax in (top, left, right):
         years = range(1970, 1986, 5)
         ax.set_xticks([np.datetime64(f"{year}-01") for year in years], list(map(str, years)))
         ax.set_xlim(np.datetime64("1969-01"), np.datetime64("1985-01"))
