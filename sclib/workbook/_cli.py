@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Sequence
+from typing import NoReturn
 
 import sclib
 from sclib.workbook import _lab, _replicate, _report
@@ -14,9 +15,14 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"sclib: {message}. See {self.prog} --help.\n")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a subcommand. Bad input gives one line and exit status 2."""
-    parser = argparse.ArgumentParser(prog="sclib", description=sclib.__doc__)
+    parser = _Parser(prog="sclib", description=sclib.__doc__)
     parser.add_argument("--version", action="version", version=f"sclib {sclib.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, (module, summary) in COMMANDS.items():

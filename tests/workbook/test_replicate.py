@@ -96,6 +96,13 @@ def test_an_unknown_paper_gets_one_line(tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
+def test_an_unknown_flag_gets_one_line(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["replicate", "--fast"])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "--fast" in line
+
+
 @pytest.fixture
 def ledger(tmp_path):
     claims = "number,,,1.25,0.01\ndate,,,1973Q4,\ncells,,,table,\nknown,,,1998,\n"
