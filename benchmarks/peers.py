@@ -16,6 +16,7 @@ import statsmodels.api as sm
 
 import sclib
 from benchmarks.timing import duration, regression, timed
+from sclib._types import FloatArray
 
 #: How closely the answers must agree, relative to the largest of them.
 TOLERANCE = 1e-6
@@ -59,19 +60,19 @@ def in_r(job: str, n: int, k: int) -> PeerRun | None:
     return PeerRun(seconds, answer, megabytes)
 
 
-def in_ruptures(n: int) -> PeerRun | None:
+def in_ruptures(y: FloatArray) -> PeerRun | None:
     """Date five breaks in a mean with ruptures' compiled programme."""
     if not find_spec("ruptures"):
         return None
     from ruptures import KernelCPD
 
-    y, size = regression(n, 1)[0], n * 15 // 100
-    return PeerRun(*timed(lambda: KernelCPD(min_size=size).fit(y).predict(n_bkps=5)[:-1]))
+    size = len(y) * 15 // 100
+    return PeerRun(*timed(lambda: KernelCPD(min_size=size).fit(y).predict(n_bkps=5)[:-1], 3))
 
 
 def jobs() -> Iterator[Job]:
     """The comparisons."""
-    data, mean = regression(2000, 3), regression(2000, 1)[0]
+    data = regression(2000, 3)
     dating = partial(sclib.breakpoints, h=0.15, max_breaks=5)
 
     def positions(result: sclib.Segmentations) -> Any:
@@ -84,13 +85,15 @@ def jobs() -> Iterator[Job]:
         "strucchange",
         partial(in_r, "dating", 2000, 3),
     )
-    yield Job(
-        "the same for a mean",
-        partial(dating, mean),
-        positions,
-        "ruptures `KernelCPD`",
-        partial(in_ruptures, 2000),
-    )
+    for name, shift in (("a mean", 0.5), ("a mean with no break to prune by", 0.0)):
+        mean = regression(2000, 1, shift)[0]
+        yield Job(
+            f"the same for {name}",
+            partial(dating, mean),
+            positions,
+            "ruptures `KernelCPD`",
+            partial(in_ruptures, mean),
+        )
     yield Job(
         "`f_statistics`, n = 2,000, k = 3",
         partial(sclib.f_statistics, data),

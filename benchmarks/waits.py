@@ -35,14 +35,17 @@ for name, settings, x in laws:
     print(time.perf_counter() - start)
 """
 LONG_DATING = """
-import resource, sclib
+import pathlib, sclib
 from benchmarks.timing import regression
 
 sclib.breakpoints(regression(200, 3))
 data = regression(100_000, 3, shift=0.0)
 print("ready", flush=True)
 sclib.breakpoints(data, progress=False)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+# Not getrusage, whose peak starts from the parent's.
+status = pathlib.Path("/proc/self/status")
+if status.exists():
+    print(f"{int(status.read_text().split('VmHWM:')[1].split()[0]) * 1024 / 1e6:.0f} MB")
 """
 
 
@@ -89,8 +92,7 @@ def rows(scratch: Path) -> Iterator[tuple[str, str]]:
         seconds = python("-c", NILE, NUMBA_CACHE_DIR=str(scratch))[0]
         yield f"a new process imports sclib and dates the Nile, {when}", duration(seconds)
     seconds, printed = python("-c", LONG_DATING)
-    megabytes = int(printed.split()[-1]) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    whole = f"{duration(seconds)}, {megabytes:.0f} MB"
+    whole = ", ".join([duration(seconds), *printed.splitlines()[1:]])
     yield "a new process dates n = 100,000, k = 3, with no break to prune by", whole
     yield "Ctrl-C stops it in", duration(interrupted())
     for n in (500, 20_000):

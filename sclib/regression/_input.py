@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._types import Model
+from sclib._types import FloatArray, Model
 from sclib.regression._fitted import (
     describe,
     fitted_labels,
@@ -84,27 +84,24 @@ def array_rows(model: Model, first_label: int = 1) -> Sample:
         raise ValueError(f"The {type(model).__name__} model is not fitted; pass model.fit().")
     pair = isinstance(model, tuple | list) and len(model) == 2 and np.ndim(model[0]) > 0
     parts = list(model) if pair else [model]
-    frames = [_as_frame(part, prefix) for part, prefix in zip(parts, "yx", strict=False)]
-    if frames[0].shape[1] != 1:
+    response, *given = (_columns(part, prefix) for part, prefix in zip(parts, "yx", strict=False))
+    if len(response) != 1:
         raise ValueError(
-            f"The response has {frames[0].shape[1]} columns. Pass one series, a pair (y, X), "
+            f"The response has {len(response)} columns. Pass one series, a pair (y, X), "
             "or a formula and its data."
         )
-    n = len(frames[0])
-    if len(frames[-1]) != n:
-        raise ValueError(f"y has {n} rows and X has {len(frames[-1])}; they must agree.")
+    n = len(parts[0])
+    if len(parts[-1]) != n:
+        raise ValueError(f"y has {n} rows and X has {len(parts[-1])}; they must agree.")
     indexes = [part.index for part in parts if isinstance(part, pd.Series | pd.DataFrame)]
     if indexes and not indexes[0].equals(indexes[-1]):
         raise ValueError("y and X have different labels; align them, as in X.loc[y.index].")
     index = indexes[0] if indexes else numbered(n, first_label)
-    names = [str(name) for frame in frames for name in frame.columns]
+    named = [*response, *given[0]] if pair else response
+    names = [name for name, _ in named]
     if len(set(names[1:])) < len(names[1:]):
         raise ValueError(f"X repeats a column name, in {names[1:]}; rename the columns.")
-    y, *X = (
-        as_floats(column.set_axis(index), str(name))
-        for frame in frames
-        for name, column in frame.items()
-    )
+    y, *X = (_floats(column, index, name) for name, column in named)
     if pair and not X:
         raise ValueError("X has no columns; pass the series alone for a mean model.")
     columns = tuple(names[1:]) if pair else ("Intercept",)
@@ -113,19 +110,29 @@ def array_rows(model: Model, first_label: int = 1) -> Sample:
     return Sample(y.copy(), regressors, Labels(index), names[0], columns, origin, np.arange(n))
 
 
-def _as_frame(values: Any, prefix: str) -> pd.DataFrame:
+def _columns(values: Any, prefix: str) -> list[tuple[str, Any]]:
+    """Names and columns. Plain numbers bypass pandas, which would take longer than a small test."""
     if isinstance(values, pd.DataFrame):
-        return values
+        return [(str(name), column) for name, column in values.items()]
     if isinstance(values, pd.Series):
-        return values.to_frame(prefix if values.name is None else values.name)
+        return [(prefix if values.name is None else str(values.name), values)]
     if np.ndim(values) not in (1, 2):
         raise ValueError(
             f"Cannot read a model from {type(values).__name__}. Pass a formula and its data, "
             "a series, a pair (y, X) or a fitted statsmodels result."
         )
-    frame = pd.DataFrame(values, copy=False)
-    names = [f"{prefix}{j + 1}" for j in range(frame.shape[1])]
-    return frame.set_axis(["y"] if names == ["y1"] else names, axis=1)
+    if type(values) is np.ndarray and values.dtype.kind in "biuf":
+        columns = list(np.atleast_2d(values.T))
+    else:
+        columns = [column for _, column in pd.DataFrame(values, copy=False).items()]
+    names = [f"{prefix}{j + 1}" for j in range(len(columns))]
+    return list(zip(["y"] if names == ["y1"] else names, columns, strict=True))
+
+
+def _floats(column: Any, index: pd.Index, name: str) -> FloatArray:
+    if isinstance(column, np.ndarray):
+        return np.asarray(column, dtype=float)
+    return as_floats(column.set_axis(index), name)
 
 
 def _fitted_rows(result: Any) -> Sample:
