@@ -19,7 +19,7 @@ LAYERS = [
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 
 
-@pytest.mark.parametrize("package", HEIGHT)
+@pytest.mark.parametrize("package", sorted(HEIGHT))
 def test_imports_point_down(package):
     imported = set()
     for path in (PACKAGE / package).rglob("*.py"):
