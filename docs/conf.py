@@ -14,6 +14,7 @@ external_toc_path = "docs/toc.yml"
 nb_execution_mode = "off"  # the tests hold the committed outputs to be current
 nb_render_markdown_format = "myst"
 nb_merge_streams = True
+nb_code_prompt_show, nb_code_prompt_hide = "Show the solution", "Hide the solution"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
