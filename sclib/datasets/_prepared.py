@@ -1,13 +1,12 @@
 """The variables of the papers' regressions, built from the shipped data."""
 
-from os import PathLike
-
 import numpy as np
 import pandas as pd
 
 from sclib.datasets._catalogue import load
 from sclib.regression._input import linear_sample
 from sclib.regression._least_squares import least_squares
+from sclib.regression._numbers import as_floats
 
 
 def seatbelt_lags() -> pd.DataFrame:
@@ -42,23 +41,26 @@ def money_demand() -> pd.DataFrame:
     return money.assign(ecm=money[["m1", "y1", "R1"]] @ params[1:4])
 
 
-def yuan_returns(path: str | PathLike[str] | None = None) -> pd.DataFrame:
+def yuan_returns(rates: pd.DataFrame | None = None) -> pd.DataFrame:
     """100 × daily log changes of CNY, USD, JPY, EUR and GBP per Swiss franc, from 2005-07-26.
 
     Parameters
     ----------
-    path : path, optional
-        A CSV file of ISO dates and those five columns, in units per franc. By default the
+    rates : DataFrame, optional
+        Those five columns in units per franc, by day, as `read_table` gives them. By default the
         European Central Bank's reference rates stand in for the Federal Reserve's.
     """
     currencies = ["CNY", "USD", "JPY", "EUR", "GBP"]
-    if path is None:
+    if rates is None:
         per_euro = load("fx_ecb").assign(EUR=1.0)
         rates = per_euro.div(per_euro["CHF"], axis=0)
-    else:
-        rates = pd.read_csv(path, index_col=0)
-        if absent := [name for name in currencies if name not in rates]:
-            raise ValueError(f"The file of exchange rates lacks the column {absent[0]!r}.")
-        rates.index = pd.to_datetime(rates.index, format="ISO8601").to_period("D")
-    logs = np.log(rates[currencies].dropna().sort_index())
-    return (100 * logs.diff()).loc["2005-07-26":]
+    rates = rates.rename(columns=lambda name: str(name).upper())
+    if absent := [name for name in currencies if name not in rates or rates[name].isna().all()]:
+        raise ValueError(f"The exchange rates have no values for {absent[0]!r}.")
+    if not isinstance(rates.index, pd.DatetimeIndex | pd.PeriodIndex):
+        raise ValueError("The exchange rates need an index of dates.")
+    values = {name: as_floats(rates[name], name) for name in currencies}
+    rates = pd.DataFrame(values, pd.PeriodIndex(rates.index, freq="D")).dropna().sort_index()
+    if (wrong := (rates <= 0).any(axis=1)).any():
+        raise ValueError(f"An exchange rate is not positive on {wrong.idxmax()}.")
+    return (100 * np.log(rates).diff()).loc["2005-07-26":]

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from sclib import datasets
+from sclib import datasets, read_table
 
 # Rows and the first label, as the sources give them.
 EXTENTS = {
@@ -36,8 +36,16 @@ def test_a_file_of_rates_gives_the_returns_of_the_same_rates(tmp_path):
     per_euro = datasets.load("fx_ecb").assign(EUR=1.0)
     per_euro.div(per_euro["CHF"], axis=0)[::-1].to_csv(tmp_path / "rates.csv")
     pd.testing.assert_frame_equal(
-        datasets.yuan_returns(tmp_path / "rates.csv"), datasets.yuan_returns()
+        datasets.yuan_returns(read_table(tmp_path / "rates.csv")), datasets.yuan_returns()
     )
-    per_euro.drop(columns="JPY").to_csv(tmp_path / "rates.csv")
-    with pytest.raises(ValueError, match="'JPY'"):
-        datasets.yuan_returns(tmp_path / "rates.csv")
+    for faulty in (per_euro.drop(columns="JPY"), per_euro.assign(JPY=None)):
+        with pytest.raises(ValueError, match="'JPY'"):
+            datasets.yuan_returns(faulty)
+
+
+@pytest.mark.parametrize(("cell", "message"), [(0.0, "2005-08-02"), ("closed", "'closed'")])
+def test_a_rate_that_has_no_logarithm_is_named(cell, message):
+    days = pd.period_range("2005-08-01", periods=3)
+    rates = pd.DataFrame(1.0, days, ["cny", "usd", "jpy", "eur"]).assign(gbp=[1.0, cell, 1.0])
+    with pytest.raises(ValueError, match=message):
+        datasets.yuan_returns(rates)
