@@ -22,6 +22,13 @@ def fraction(name: str, value: Any, upper: float = 1.0) -> float:
     return float(value)
 
 
+def correlation(name: str, value: Any) -> float:
+    """Return a number that lies strictly between −1 and 1."""
+    if not is_number(value) or not -1 < value < 1:
+        raise ValueError(f"{name}={value!r} must lie between -1 and 1.")
+    return float(value)
+
+
 def count(name: str, value: Any, least: int = 1) -> int:
     """Return a whole number that is at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:

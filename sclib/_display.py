@@ -19,6 +19,16 @@ def as_text(value: Any) -> str:
     return str(getattr(value, "__name__", value))
 
 
+def pvalue(value: float) -> str:
+    """A p-value for a table."""
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def p_is(value: float) -> str:
+    """A p-value for a sentence or a title."""
+    return f"p {pvalue(value)}" if value < 0.001 else f"p = {pvalue(value)}"
+
+
 class Result:
     """Prints a title, the facts and settings of a result, and at most one table."""
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from sclib._types import FloatArray
 from sclib.covariance._estimator import Cov, meat_root
-from sclib.covariance._hc import HC, hat_values
+from sclib.covariance._hc import HC, singled_out
 from sclib.regression._labels import named
 from sclib.regression._scores import Fit, bare_fit
 
@@ -44,8 +44,8 @@ def estimate_scale(fit: Fit, cov: Cov) -> FloatArray:
 
 def _refuse_idle_scores(fit: Fit) -> None:
     """A regressor that singles out one row fits it exactly, which leaves its score at zero."""
-    if fit.resid is not None and (alone := hat_values(fit) > 1 - 1e-9).any():
+    if fit.resid is not None and len(alone := singled_out(fit)):
         raise ValueError(
-            f"Row {named(fit.labels.index[alone])} has leverage 1, so one score is always zero. "
+            f"Row {named(alone)} has leverage 1, so one score is always zero. "
             "Leave out the row and the regressor that singles it out."
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sclib._checks import one_of
 from sclib._types import FloatArray
@@ -72,7 +73,7 @@ class HC(Estimator):
         squares = self._resid(fit)[rows] ** 2
         if hat.max() > _FULL_LEVERAGE:
             raise ValueError(
-                f"Row {named(fit.labels.index[hat_values(fit) > _FULL_LEVERAGE])} has leverage 1, "
+                f"Row {named(singled_out(fit))} has leverage 1, "
                 f"so {self.kind} divides by zero. Use HC0 or HC1, or leave out the regressor that "
                 "singles it out."
             )
@@ -90,6 +91,11 @@ class HC(Estimator):
 def hat_values(fit: Fit) -> FloatArray:
     """The diagonal of the (weighted) hat matrix."""
     return np.concatenate([_hat(Qt) for _, Qt in _orthonormal_blocks(fit)])
+
+
+def singled_out(fit: Fit) -> pd.Index:
+    """The labels of the rows with leverage 1."""
+    return fit.labels.index[hat_values(fit) > _FULL_LEVERAGE]
 
 
 def _hat(Qt: FloatArray) -> FloatArray:

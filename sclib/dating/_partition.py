@@ -19,7 +19,7 @@ from sclib.dating._likelihood import UsersCost
 from sclib.dating._objective import Objective, warn_of_unidentified
 from sclib.dating._search import spans
 from sclib.plotting import _lines as draw
-from sclib.plotting._style import BLUE, GREY, RED
+from sclib.plotting._style import BLUE, GREY
 from sclib.regression._labels import named
 
 if TYPE_CHECKING:
@@ -136,7 +136,7 @@ class Partition(Result):
         ``confint=True``, or any `cov`, shades each break's interval at `level`.
         """
         sample = self._objective.sample
-        axis, x = sample.labels.axis, draw.coordinates(sample.labels.axis)
+        axis = sample.labels.axis
         dots = {} if sample.labels.order is None else {"marker": ".", "linestyle": ""}
         data = pd.Series(sample.unweighted(sample.y), axis)
         ax = draw.line(data, ax, color=GREY, linewidth=1, label="data", **dots)
@@ -145,20 +145,9 @@ class Partition(Result):
             fitted = self.fitted.set_axis(axis)
             for i, rows in enumerate(spans(self.positions, sample.nobs)):
                 draw.line(fitted.iloc[rows], ax, color=BLUE, label=None if i else "fit")
-        for i, position in enumerate(self.positions):
-            label = None if i else "break"
-            ax.axvline(x[position - 1], color=RED, linestyle="--", linewidth=1, label=label)
+        draw.breaks(self.positions, axis, ax)
         if confint or cov is not None:
-            for i, row in enumerate(self.confint(level, cov).itertuples()):
-                label = None if i else f"{draw.percent(level)} interval"
-                ax.axvspan(
-                    x[row.lower - 1],
-                    x[row.upper - 1],
-                    color=RED,
-                    alpha=0.15,
-                    linewidth=0,
-                    label=label,
-                )
+            draw.intervals(self.confint(level, cov), level, axis, ax)
         ax.set_title(self._title())
         draw.legend(ax)
         return ax

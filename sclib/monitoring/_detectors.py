@@ -93,11 +93,12 @@ class EstimateDetector:
         rows = np.concatenate([self.past, Z])
         roots = window_roots(rows, width or len(rows), self.fit.basis.floor)[-len(y) :]
         sizes = np.full(len(y), float(width)) if width else self.seen + np.arange(1.0, len(y) + 1)
-        path, good = np.full(Z.shape, np.nan), ~unspanned(roots).any(axis=1)
+        missing = unspanned(roots)
+        path, good = np.full(Z.shape, np.nan), ~missing.any(axis=1)
         maps = estimate_maps(self.fit, roots[good], sizes[good], self.rescale)
         path[good] = (maps @ totals[good, :, None])[:, :, 0] @ self.scale
         past = rows[1 - width :] if width else roots[-1]
-        stuck = tuple(self.columns[j] for j in self.fit.basis.order[unspanned(roots).any(axis=0)])
+        stuck = tuple(self.columns[j] for j in self.fit.basis.order[missing.any(axis=0)])
         return path, replace(
             self, sums=sums, past=past.copy(), seen=self.seen + len(y), stuck=stuck
         )

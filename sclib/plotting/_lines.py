@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,6 +75,22 @@ def boundary(values: pd.Series, ax: Axes, label: str, mirrored: bool = False) ->
     if mirrored:
         line(-values, ax, color=RED, linewidth=1.1)
         ax.axhline(0, color=GREY, linewidth=0.6)
+
+
+def breaks(positions: Iterable[int], axis: pd.Index, ax: Axes) -> None:
+    """A dashed line at the last row of each old regime."""
+    x = coordinates(axis)
+    for i, position in enumerate(positions):
+        label = None if i else "break"
+        ax.axvline(x[position - 1], color=RED, linestyle="--", linewidth=1, label=label)
+
+
+def intervals(table: pd.DataFrame, level: float, axis: pd.Index, ax: Axes) -> None:
+    """Shade from each ``lower`` to each ``upper`` position."""
+    x = coordinates(axis)
+    for i, row in enumerate(table.itertuples()):
+        label = None if i else f"{percent(level)} interval"
+        ax.axvspan(x[row.lower - 1], x[row.upper - 1], color=RED, alpha=0.15, lw=0, label=label)
 
 
 def aggregate(total: pd.Series, parts: pd.DataFrame, ax: Axes, label: str) -> None:

@@ -1,18 +1,15 @@
 """The chance that a Brownian path crosses λ·b(t), by the two methods of Zeileis (2000)."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from sclib._checks import count, is_number, one_of
 from sclib._types import FloatArray
 from sclib.pvalues._functional import paths
 from sclib.pvalues._law import numbers
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Boundary = Callable[[FloatArray], ArrayLike]
 
@@ -27,7 +24,7 @@ def grid_crossing(
     reps: int = 5000,
     smooth: bool = False,
     seed: int = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Method 1: the share of paths on a grid that reach ±λ·b(t).
 
     A grid misses the crossings between its points, so this lies below the continuous limit.
@@ -79,7 +76,7 @@ def piecewise_crossing(
     knots: int = 128,
     reps: int = 200_000,
     seed: int = 0,
-) -> "pd.DataFrame":
+) -> pd.DataFrame:
     """Method 2 (Wang and Pötzelberger 1997): the chance that a Brownian motion reaches +λ·b(t).
 
     The boundary is taken as linear between the knots, where the chance of a crossing is known
@@ -161,7 +158,5 @@ def _smoothed(factors: FloatArray, p: FloatArray) -> FloatArray:
     return np.asarray(np.clip(make_smoothing_spline(rising, p[first])(factors), 0, 1))
 
 
-def _frame(factors: FloatArray, p: FloatArray, se: FloatArray) -> "pd.DataFrame":
-    import pandas as pd
-
+def _frame(factors: FloatArray, p: FloatArray, se: FloatArray) -> pd.DataFrame:
     return pd.DataFrame({"probability": p, "se": se}, index=pd.Index(factors, name="scale"))

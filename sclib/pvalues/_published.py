@@ -2,9 +2,9 @@
 
 from functools import cache, partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import polynomial
 from scipy import special
 
@@ -13,13 +13,10 @@ from sclib._types import FloatArray
 from sclib.pvalues._law import invert, largest_of
 from sclib.pvalues._seam import Stretch
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _FOLDER = Path(__file__).parent / "published"
 
 
-def published_table(name: str) -> "pd.DataFrame":
+def published_table(name: str) -> pd.DataFrame:
     """A published table, as it is shipped. Column names that are numbers are levels.
 
     Parameters
@@ -100,7 +97,7 @@ def _hansen(shares: FloatArray, thetas: FloatArray, dfs: FloatArray, x: FloatArr
     return np.asarray(np.average(p, axis=0, weights=shares))
 
 
-def _between_rows(table: "pd.DataFrame", h: float) -> Stretch | None:
+def _between_rows(table: pd.DataFrame, h: float) -> Stretch | None:
     if table.empty or not table.index[0] <= round(h, 12) <= table.index[-1]:
         return None
     critical = np.array([np.interp(h, table.index, table[level]) for level in table])
@@ -117,7 +114,5 @@ def _interpolate(knots: FloatArray, p: FloatArray, x: FloatArray) -> FloatArray:
 
 
 @cache
-def _read(name: str) -> "pd.DataFrame":
-    import pandas as pd
-
+def _read(name: str) -> pd.DataFrame:
     return pd.read_csv(_FOLDER / f"{name}.csv")

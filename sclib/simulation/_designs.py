@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sclib._checks import count, floor_share, fraction, is_number
+from sclib._checks import correlation, count, floor_share, fraction, is_number
 from sclib._display import Result
 from sclib._types import FloatArray
 from sclib.regression._labels import numbered
@@ -63,9 +63,8 @@ class Design(Result):
         """
         design, n = self, len(self._X)
         if rho is not None:
-            if not is_number(rho) or not -1 < rho < 1:
-                raise ValueError(f"rho={rho!r} must lie between -1 and 1.")
-            design = replace(design, _rho=float(rho), settings={**design.settings, "rho": rho})
+            settings = {**design.settings, "rho": rho}
+            design = replace(design, _rho=correlation("rho", rho), settings=settings)
         if ratio is not None:
             if _finite("ratio", ratio) <= 0:
                 raise ValueError(f"ratio={ratio!r} must be positive.")

@@ -128,13 +128,13 @@ def run_test(
     """For each column of Y: its p-value, and whether its stable partner looked as extreme."""
     if isinstance(test, Test):
         return test._run(Y, stable, X, rng)
-    ours, partners = (np.array([_evidence(test(y, X)) for y in block.T]).T for block in (Y, stable))
-    return np.array([ours[0], (partners[1] > ours[1]) + (partners[1] == ours[1]) / 2])
+    ours, partners = (np.array([_pvalue(test(y, X)) for y in block.T]) for block in (Y, stable))
+    return np.array([ours, (partners < ours) + (partners == ours) / 2])
 
 
-def _evidence(result: Any) -> tuple[float, float]:
-    """The p-value of a user's test, and something that grows with the evidence."""
+def _pvalue(result: Any) -> float:
+    """The p-value of a user's test."""
     pvalue = getattr(result, "pvalue", result)
     if not is_number(pvalue) or not 0 <= pvalue <= 1:
         raise ValueError(f"A test must return a TestResult or a p-value; it gave {result!r}.")
-    return float(pvalue), -float(pvalue)
+    return float(pvalue)

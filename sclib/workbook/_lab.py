@@ -4,13 +4,13 @@ import argparse
 import hashlib
 import json
 import os
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 from sclib._checks import listed
 from sclib.workbook._content import content
+from sclib.workbook._kernel import KERNEL_COMMAND
 from sclib.workbook._reader._source import MAX_BYTES
 
 START_PAGE = "notebooks/00-start.ipynb"
@@ -117,7 +117,7 @@ def _serve(arguments: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 
     kernel = {
-        "argv": [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"],
+        "argv": KERNEL_COMMAND,
         "display_name": "Python 3 (sclib)",
         "language": "python",
         "metadata": {"debugger": True},

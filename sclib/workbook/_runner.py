@@ -1,7 +1,6 @@
 """Running a notebook through papermill, in the Python that sclib is installed in."""
 
 import logging
-import sys
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,6 +13,8 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from sclib.workbook._kernel import KERNEL_COMMAND
+
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
@@ -22,10 +23,8 @@ class _ThisPython(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> Any:
-        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        return KernelSpec(
-            argv=[*argv, "--log-level=CRITICAL"], language="python", display_name="sclib"
-        )
+        argv = [*KERNEL_COMMAND, "--log-level=CRITICAL"]
+        return KernelSpec(argv=argv, language="python", display_name="sclib")
 
 
 @dataclass(frozen=True)

@@ -89,8 +89,3 @@ def root_scale(ax: Any, ticks: Sequence[float]) -> None:
     """A square-root axis, on which small rates can be told apart and large ones still fit."""
     ax.set_yscale("function", functions=(lambda v: np.sqrt(np.maximum(v, 0)), np.square))
     ax.set_yticks(ticks, [f"{tick:g}" for tick in ticks])
-
-
-def p_text(pvalue: float) -> str:
-    """A p-value for a title."""
-    return "p < 0.001" if pvalue < 0.001 else f"p = {pvalue:.3f}"

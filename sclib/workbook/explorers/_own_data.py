@@ -6,13 +6,13 @@ from typing import Annotated
 import pandas as pd
 
 from sclib._checks import listed
-from sclib._display import as_text
+from sclib._display import as_text, p_is
 from sclib.covariance._hac import HAC
 from sclib.covariance._hc import HC
 from sclib.dating._entry import breakpoints
 from sclib.fluctuation._entry import KINDS, fluctuation_process, score_process
 from sclib.plotting._lines import literal
-from sclib.workbook.explorers._canvas import Figure, canvas, label, p_text
+from sclib.workbook.explorers._canvas import Figure, canvas, label
 from sclib.workbook.explorers._controls import (
     Choice,
     ImpossibleError,
@@ -65,7 +65,7 @@ def own_data(
     label(top, literal(f"Last rows of the old regimes: {dates}" if dates else "No break"))
     bottom.sharex(top)
     process.plot(bottom)
-    label(bottom, f"{result.name}: {p_text(result.pvalue)}")
+    label(bottom, f"{result.name}: {p_is(result.pvalue)}")
     return figure
 
 

@@ -2,10 +2,11 @@
 
 from typing import Annotated
 
+from sclib._display import p_is
 from sclib.fluctuation._entry import fluctuation_process
 from sclib.plotting import BLUE, GREY, ORANGE
 from sclib.simulation import single_break
-from sclib.workbook.explorers._canvas import Figure, canvas, key, label, p_text, signed_path
+from sclib.workbook.explorers._canvas import Figure, canvas, key, label, signed_path
 from sclib.workbook.explorers._controls import Choice, Slider, checked, steps
 
 _N = 200
@@ -40,7 +41,7 @@ def fluctuation_processes(
         process = fluctuation_process(formula, data, kind=kind, h=h)
         signed_path(ax, process.path.rename(columns={"x1": "slope"}), process.boundary())
         top = {"rec-cusum": 8, "ols-cusum": 5.5, "re": 5.5}.get(kind, 4.5)
-        title = f"{kind.upper()}: {p_text(process.test().pvalue)}"
+        title = f"{kind.upper()}: {p_is(process.test().pvalue)}"
         label(ax, title, ylim=(-top, top), yticks=(-4, 0, 4))
     key(panels[-1], columns=2)
     for ax in figure.axes:

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import numpy as np
 import pandas as pd
 
+from sclib._display import p_is
 from sclib.datasets import load
 from sclib.fluctuation._entry import score_process
 from sclib.fluctuation._process import Process
 from sclib.plotting import BLUE, GREY, line
-from sclib.workbook.explorers._canvas import Figure, canvas, key, label, p_text, signed_path
+from sclib.workbook.explorers._canvas import Figure, canvas, key, label, signed_path
 from sclib.workbook.explorers._controls import Choice, Slider, checked, steps
 
 _N = 200
@@ -92,5 +93,5 @@ def _draw_process(left: Any, right: Any, process: Process, functional: str) -> N
     for curve in right.lines:  # the plot colours components by their size, and the key by name
         curve.set_color(colors.get(curve.get_label(), curve.get_color()))
     result = process.test(functional)
-    title = f"When: {result.name.removeprefix('Score ')}, {p_text(result.pvalue)}"
+    title = f"When: {result.name.removeprefix('Score ')}, {p_is(result.pvalue)}"
     label(right, title, ylim=(0, _TOPS[functional]))

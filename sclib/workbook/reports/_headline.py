@@ -73,8 +73,9 @@ def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
     size = shortest_segment(n, k, trim)
     most = min(n // size - 1, MAX_BREAKS)
     found = breakpoints((y, X), min_size=size, max_breaks=most, progress=False)
-    table, y, X = found.table, np.asarray(y), np.asarray(X)
-    resids = _residuals(y, X, list(table["positions"])) * (table[["rss"]].to_numpy() > 0)
+    table, basis = found.table, _basis(np.asarray(X))
+    resids = _residuals(np.asarray(y), basis, list(table["positions"]))
+    resids *= table[["rss"]].to_numpy() > 0
     volatility = _volatility(resids[0])
     fits = autoregressions(resids / volatility)
     bic = np.array([criterion(fit, n, k, m) for m, fit in enumerate(fits)])
@@ -83,7 +84,7 @@ def headline(y: Any, X: Any, trim: float = TRIM) -> Headline:
         return Headline(np.inf, 0.0, bic, fits[m], resids[m], volatility, found)
 
     errors, p = fits[m], fits[m].order
-    Z = np.linalg.qr(errors.filter(_basis(X)))[0]
+    Z = _basis(errors.filter(basis))
     stable = _leftover(errors.filter(resids[0]), Z)
     noise = errors.filter(resids[m]) * np.sqrt(n / (n - k - m * (k + 1))) if m else stable
     dates = np.arange(max(size - p, 1), n - p - size + 1)
@@ -112,9 +113,9 @@ def _leftover(y: FloatArray, Z: FloatArray) -> FloatArray:
     return np.asarray(y - Z @ (Z.T @ y))
 
 
-def _residuals(y: FloatArray, X: FloatArray, partitions: list[tuple[int, ...]]) -> FloatArray:
-    """A row for each partition. A segment need not identify every coefficient."""
-    Z, u = _basis(X), residuals(y, X)
+def _residuals(y: FloatArray, Z: FloatArray, partitions: list[tuple[int, ...]]) -> FloatArray:
+    """A row for each partition, on orthonormal Z. A segment need not identify every coefficient."""
+    u = _leftover(y, Z)
 
     @cache
     def within(start: int, end: int) -> FloatArray:

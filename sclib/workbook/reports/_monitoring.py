@@ -11,7 +11,7 @@ import pandas as pd
 
 from sclib import pvalues
 from sclib._checks import fraction
-from sclib._display import as_text
+from sclib._display import as_text, p_is
 from sclib._types import FloatArray
 from sclib.covariance._hc import HC
 from sclib.monitoring._entry import monitor
@@ -27,7 +27,7 @@ from sclib.workbook.reports._figures import data_and_fit
 from sclib.workbook.reports._headline import NAME, Headline, headline, residuals
 from sclib.workbook.reports._model import INTERCEPT, FileModel
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section, joined, number, p_is, when
+from sclib.workbook.reports._section import Cautions, Lead, Section, joined, number, when
 from sclib.workbook.reports._tests import headline_record
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sclib import simulation
-from sclib._checks import count, floor_share, fraction, is_number
+from sclib._checks import correlation, count, floor_share, fraction, is_number
 from sclib._types import FloatArray
 from sclib.ftests._statistics import f_statistics
 from sclib.plotting import _lines as draw
@@ -88,9 +88,8 @@ class PowerReport(Report):
         self._X = _regressors(model, n, k, self._seed)
         n, k = self._X.shape
         self._alpha, self._trim = fraction("alpha", alpha), checked_trim(trim, n, k)
-        if rho is not None and not (is_number(rho) and -1 < rho < 1):
-            raise ValueError(f"rho={rho!r} must lie between -1 and 1.")
-        self._given_rho, self._at = rho, fraction("at", at)
+        self._given_rho = None if rho is None else correlation("rho", rho)
+        self._at = fraction("at", at)
         self._position = floor_share(n, at)
         self._term = INTERCEPT if term is None else find_column(self._X.columns, str(term))
         self._given_shifts = None if shifts is None else _positive(shifts)

@@ -80,14 +80,6 @@ def apart(first: float, second: float) -> tuple[str, str]:
     return number(first, digits), number(second, digits)
 
 
-def pvalue(value: float) -> str:
-    return "< 0.001" if value < 0.001 else f"{value:.3f}"
-
-
-def p_is(value: float) -> str:
-    return f"p {pvalue(value)}" if value < 0.001 else f"p = {pvalue(value)}"
-
-
 def when(label: Any) -> str:
     """A date, or a row's number."""
     return as_text(label) if isinstance(label, pd.Period | pd.Timestamp) else f"row {label}"

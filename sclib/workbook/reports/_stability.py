@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from sclib._checks import floor_share, fraction
-from sclib._display import as_text
+from sclib._display import as_text, p_is, pvalue
 from sclib.covariance._hac import HAC
 from sclib.dating._partition import Partition
 from sclib.dating._search import spans
 from sclib.plotting import _lines as draw
-from sclib.plotting._style import RED
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions, rival, surprise
 from sclib.workbook.reports._figures import data_and_fit
@@ -31,17 +30,7 @@ from sclib.workbook.reports._headline import (
 )
 from sclib.workbook.reports._model import INTERCEPT, FileModel
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import (
-    Cautions,
-    Lead,
-    Section,
-    apart,
-    joined,
-    number,
-    p_is,
-    pvalue,
-    when,
-)
+from sclib.workbook.reports._section import Cautions, Lead, Section, apart, joined, number, when
 from sclib.workbook.reports._tests import Record, customary_tests, headline_record, side_by_side
 
 if TYPE_CHECKING:
@@ -96,13 +85,9 @@ class StabilityReport(Report):
         """Draw the data, the fit in each segment, and the breaks with their intervals."""
         y, partition = self._model.y, self._dating.partition
         fits = [partition.fitted.iloc[rows] for rows in spans(partition.positions, len(y))]
-        ax, x = data_and_fit(y, fits, "fit", ax), draw.coordinates(y.index)
-        for i, row in enumerate(self._dating.intervals.itertuples()):
-            labels = (None, None) if i else ("break", "95% interval")
-            ax.axvline(x[row.position - 1], color=RED, linestyle="--", lw=1, label=labels[0])
-            ax.axvspan(
-                x[row.lower - 1], x[row.upper - 1], color=RED, alpha=0.15, lw=0, label=labels[1]
-            )
+        ax = data_and_fit(y, fits, "fit", ax)
+        draw.breaks(partition.positions, y.index, ax)
+        draw.intervals(self._dating.intervals, 0.95, y.index, ax)
         draw.legend(ax)
         return ax
 

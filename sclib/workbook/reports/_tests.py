@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sclib._display import pvalue
 from sclib._test_result import TestResult
 from sclib.covariance._hac import HAC
 from sclib.fluctuation._entry import fluctuation_process, score_process
 from sclib.ftests._statistics import f_statistics
 from sclib.workbook.reports._headline import NAME, Headline
 from sclib.workbook.reports._notices import noting, plainly
-from sclib.workbook.reports._section import number, pvalue
+from sclib.workbook.reports._section import number
 
 #: The most rows² × coefficients of a robust F path, which refits at every date: a few seconds.
 _MAX_ROBUST_WORK = 10_000_000
