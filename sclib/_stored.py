@@ -1,70 +1,78 @@
 """The way back in for pickled monitors and estimators.
 
 A pickle holds plain inputs and the name `sclib._stored.restore`, and nothing else of sclib, so
-it outlives any change to the internals. That name must therefore never move.
+it outlives any change to the internals. That name must therefore never move. Whatever can be
+stored registers here how it is built again, so this module imports nothing of sclib.
 
-Format 2 differs from format 1 in monitors alone: a fitted model is its inputs, and no longer
-statsmodels' own pickle, and a calibrated boundary comes with its critical value.
+Estimators have only ever had format 1. In format 1 a monitor's fitted model is statsmodels' own
+pickle. In format 2 it is its inputs, and a calibrated boundary comes with its critical value.
 """
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 FORMAT = 2
-
-_UNDO: list[Callable[[], None]] = []
+#: By the name of a public class, the function that takes its stored inputs.
+BUILDERS: dict[str, Callable[..., Any]] = {}
 
 
 def _restore(version: int, name: str, state: dict[str, Any]) -> Any:
     """Build the public object `name` again from its inputs."""
-    import sclib
-    from sclib.monitoring import replay
-
-    _undo()
-    if version > FORMAT:
-        raise ValueError(f"This {name} was stored in format {version}; upgrade sclib to open it.")
-    return replay(**state) if name == "Monitor" else getattr(sclib, name)(**state)
+    if version > FORMAT or name not in BUILDERS:
+        raise ValueError(f"This {name} was stored by a later release; upgrade sclib to open it.")
+    return BUILDERS[name](**state)
 
 
 _restore.__name__ = _restore.__qualname__ = "restore"
-
 if TYPE_CHECKING:
     restore = _restore
 
 
 def __getattr__(name: str) -> Callable[..., Any]:
-    """Pickle asks for `restore` before it builds the state: the one chance to prepare for that."""
+    """Pickle asks for `restore` once, before it builds any state: the chance to prepare for that."""
     if name != "restore":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     frame = sys._getframe(1)
     if not frame.f_globals.get("__name__", "").startswith(("sclib", "importlib")):
-        _spare_formulas(frame)
+        _spare_formulas(_pickle_call(frame))
     return _restore
 
 
-def _spare_formulas(loader: FrameType) -> None:
-    """Let a fit in format 1 open anywhere, by leaving out a step that a monitor does not need.
+def _pickle_call(frame: FrameType) -> tuple[int, int]:
+    """The user's frame and instruction that called pickle, through whichever wrapper."""
+    wrappers = ("pickle", "joblib", "pandas")
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in wrappers:
+        frame = frame.f_back
+    return id(frame), frame.f_lasti
+
+
+def _spare_formulas(call: tuple[int, int]) -> None:
+    """Let fits in format 1 open anywhere, by leaving out a step that a monitor does not need.
 
     statsmodels rebuilds a pickled formula in the scope of whatever lies a few frames up the
     stack, and fails where that lacks the formula's names or, as at the top of a script, is not
-    there at all. The step is skipped for this one call of pickle, until `restore` runs.
+    there at all. That failure is forgiven for the whole of this one call of pickle.
     """
     from statsmodels.base.data import ModelData
 
-    _undo()
-    theirs, call = ModelData.__setstate__, (id(loader), loader.f_lasti)
+    theirs = ModelData.__setstate__
+    theirs = theirs.fget.theirs if isinstance(theirs, property) else theirs  # type: ignore[union-attr]
 
-    def set_state(self: Any, state: dict[str, Any]) -> None:
-        if (id(frame := sys._getframe(1)), frame.f_lasti) == call:
-            state = {key: value for key, value in state.items() if not key.startswith("restore_")}
-        theirs(self, state)
+    def forgiving(data: Any, state: dict[str, Any]) -> None:
+        try:
+            theirs(data, dict(state))
+        except Exception:  # each formula engine has errors of its own
+            theirs(data, {k: v for k, v in state.items() if not k.startswith("restore_")})
 
-    ModelData.__setstate__ = set_state
-    _UNDO.append(lambda: setattr(ModelData, "__setstate__", theirs))
+    def chosen(data: Any) -> Callable[[dict[str, Any]], None]:
+        """A property, so that any other call gets statsmodels' method with no frame between."""
+        if _pickle_call(sys._getframe(1)) == call:
+            return partial(forgiving, data)
+        ModelData.__setstate__ = theirs
+        return partial(theirs, data)
 
-
-def _undo() -> None:
-    while _UNDO:
-        _UNDO.pop()()
+    chosen.theirs = theirs  # type: ignore[attr-defined]
+    ModelData.__setstate__ = property(chosen)

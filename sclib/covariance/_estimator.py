@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, Model, as_text
-from sclib._stored import restore
+from sclib._stored import BUILDERS, restore
 from sclib.covariance._contrasts import Contrasts
 from sclib.regression import Fit, as_fit
 
@@ -18,6 +18,10 @@ class Estimator:
 
     #: Whether the rows' order plays no part, so that a pooled panel is no mistake.
     _is_timeless = False
+
+    def __init_subclass__(cls) -> None:
+        if _is_ours(cls):
+            BUILDERS[cls.__name__] = cls
 
     @property
     def _takes_batches(self) -> bool:
@@ -62,7 +66,7 @@ class Estimator:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
     def __reduce__(self) -> Any:
-        if type(self).__module__.partition(".")[0] != "sclib":
+        if not _is_ours(type(self)):
             return type(self), tuple(self._settings().values())
         return restore, (1, type(self).__name__, self._settings())
 
@@ -74,6 +78,10 @@ class Estimator:
 
 #: An estimator, a function of a statsmodels fit that returns the covariance, or that matrix.
 Cov: TypeAlias = Estimator | Callable[[Any], Any] | FloatArray | pd.DataFrame
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.partition(".")[0] == "sclib"
 
 
 def _brief(value: Any) -> str:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sclib import pvalues
 from sclib._common import Model, floor_share, fraction, is_number, one_of, quietly, warn
+from sclib._stored import BUILDERS
 from sclib.covariance import Cov
 from sclib.fluctuation import Process
 from sclib.models import Sample, admitting, as_sample, confirm_refit, warn_of_own_cov
@@ -104,7 +105,7 @@ def monitor(
     return _start(model._paths.sample, settings)
 
 
-def replay(
+def _replay(
     model: Any,
     context: dict[str, Any],
     dynamic: bool,
@@ -122,6 +123,9 @@ def replay(
     for doubt in doubts:
         warn(f"The stored monitor's results are not to be trusted. {doubt}")
     return restored
+
+
+BUILDERS["Monitor"] = _replay
 
 
 def _start(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 
 import sclib
 from tests.support import python
@@ -45,3 +46,22 @@ def test_stored_estimators_keep_their_settings():
     for estimator, (shown, variance) in zip(opened("format-2-estimators"), expected, strict=True):
         assert repr(estimator) == shown
         assert estimator("drivers ~ petrol_price", BELT[:60]).iloc[1, 1] == pytest.approx(variance)
+
+
+@pytest.mark.parametrize("load", ["pickle.load", "pickle._load", "pd.read_pickle", "joblib.load"])
+def test_several_fits_in_format_1_open_at_the_top_of_a_script(load):
+    path = str(STORED / "format-1-several.pickle")
+    code = (
+        f"import pickle, joblib, pandas as pd; monitors = {load}(open({path!r}, 'rb'))\n"
+        "print([len(watch.path) for watch in monitors.values()])"
+    )
+    assert python(code) == "[20, 20, 20, 20]"
+
+
+def test_a_users_own_fit_still_finds_the_names_of_its_formula():
+    def half(x):
+        return x / 2
+
+    stored = pickle.dumps(smf.ols("drivers ~ half(petrol_price)", BELT).fit())
+    opened("format-1-several")
+    assert len(pickle.loads(stored).predict(BELT[:3])) == 3
