@@ -24,7 +24,7 @@ from sclib._common import FloatArray
 from sclib.dating._multiple_tests import OneMore, UDMax
 from sclib.monitoring._calibration import redrawn
 from sclib.monitoring._rule import least_critical_value
-from sclib.regression import Resampling
+from sclib.resampling import Resampling
 
 ALPHA, INNER, CHECKED = 0.05, 19, 2
 ERRORS = (

@@ -26,8 +26,8 @@ from sclib import simulation
 from sclib._common._types import BoolArray, FloatArray, IntArray
 from sclib.dating._search import Search, spans
 from sclib.regression._least_squares import LeastSquares
-from sclib.regression._resampling import METHODS
 from sclib.regression._updating import estimate_maps, window_roots, window_sums
+from sclib.resampling import METHODS
 
 SEED, REPS, ALPHA, SIZES, K, HORIZON = 2000, 10_000, 0.05, (50, 200, 1000), 2, 10
 #: The fewest redraws with which a Monte Carlo test can have a level of exactly ALPHA.

@@ -11,7 +11,7 @@ from benchmarks.pages import markdown
 from benchmarks.robust import ALPHA, CHECKED, INNER, ar, main, streams
 from sclib._common import FloatArray
 from sclib.dating import SupF
-from sclib.regression import Resampling
+from sclib.resampling import Resampling
 
 SIZES = (100, 250)
 

@@ -1,19 +1,21 @@
 """Test, date and monitor structural change in regressions."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sclib import datasets, plotting, pvalues, simulation
 from sclib._common import TestResult
-from sclib.assessment import Assessment, assess
 from sclib.covariance import EWC, HAC, HC, BaiPerron, NeweyWest, Weave, coef_test
 from sclib.dating import Partition, Segmentations, breakpoints, segment, variance_breaks
 from sclib.fluctuation import Process, fluctuation_process, score_process
 from sclib.ftests import FStatistics, chow_test, end_of_sample_test, f_statistics
 from sclib.monitoring import Alarm, Monitor, monitor
-from sclib.reading import read_table
 from sclib.regression import recursive_residuals
 from sclib.trends import UnitRootTest, trend_breaks, unit_root_test
+
+if TYPE_CHECKING:
+    from sclib.applied.assessment import Assessment, assess
+    from sclib.applied.reading import read_table
 
 __version__ = "0.1.0"
 
@@ -55,8 +57,18 @@ __all__ = [
 ]
 
 
+#: The application's names, and where they live. The library loads without them.
+_FORWARDED = {"Assessment": "assessment", "assess": "assessment", "read_table": "reading"}
+
+
 def __getattr__(name: str) -> Any:
-    """`sclib.workbook` is there without an import of its own, and loads on first use."""
+    """The application is there without an import of its own, and loads on first use."""
     if name == "workbook":
         return import_module("sclib.workbook")
+    if name in _FORWARDED:
+        return getattr(import_module(f"sclib.applied.{_FORWARDED[name]}"), name)
     raise AttributeError(f"module 'sclib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 
 def __getattr__(name: str) -> Callable[..., Any]:
-    """Pickle asks for `restore` once, before it builds any state: the chance to prepare for that."""
+    """Pickle asks for `restore` once, before it builds any state: the chance to prepare."""
     if name != "restore":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     frame = sys._getframe(1)

@@ -9,20 +9,25 @@ import sclib
 from tests.support import python
 
 PACKAGE = Path(sclib.__file__).parent
-LAYERS = [
+LIBRARY = [
     {"_common"},
-    {"models", "reading"},
+    {"axis"},
+    {"models"},
     {"regression"},
+    {"resampling"},
     {"covariance", "pvalues", "plotting", "datasets"},
     {"fluctuation", "ftests", "dating"},
     {"monitoring", "simulation", "trends"},
-    {"assessment"},
+]
+APPLICATION = [
+    {"applied.assessment", "applied.reading"},
+    {"applied"},
     {"workbook.running"},
     {"workbook.explorers"},
     {"workbook.classroom", "workbook.replication", "workbook.reports"},
     {"workbook"},
-    {""},
 ]
+LAYERS = [*LIBRARY, *APPLICATION, {""}]
 HEIGHT = {f"sclib.{name}".strip("."): i for i, layer in enumerate(LAYERS) for name in layer}
 PACKAGES = [
     ".".join(p.parent.relative_to(PACKAGE.parent).parts) for p in PACKAGE.rglob("__init__.py")
@@ -79,6 +84,21 @@ def test_what_counts_as_a_trespass(line, allowed):
 def test_the_workbook_is_there_without_an_import_of_its_own():
     code = "import sys, sclib; print('sclib.workbook' in sys.modules, sclib.workbook.show.__name__)"
     assert python(code) == "False show"
+
+
+def test_the_library_loads_without_the_application():
+    code = (
+        "import sys, sclib; sclib.f_statistics(sclib.datasets.load('nile')).test()\n"
+        "print([name for name in ('sclib.applied', 'sclib.workbook') if name in sys.modules],"
+        " sclib.assess.__name__, sclib.read_table.__name__, 'assess' in dir(sclib))"
+    )
+    assert python(code) == "[] assess read_table True"
+
+
+def test_the_stored_name_imports_nothing_of_sclib():
+    source = (PACKAGE / "_stored.py").read_text(encoding="utf-8")
+    assert not list(imports(source))
+    assert "import sclib" not in source
 
 
 def test_importing_loads_nothing_heavy():

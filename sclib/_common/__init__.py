@@ -9,6 +9,7 @@ from sclib._common._checks import (
     is_number,
     listed,
     one_of,
+    quoted,
 )
 from sclib._common._compiled import compiled, compiled_sum
 from sclib._common._display import Result, as_text, p_is, printable, pvalue
@@ -46,5 +47,6 @@ __all__ = [
     "progress_bar",
     "pvalue",
     "quietly",
+    "quoted",
     "warn",
 ]

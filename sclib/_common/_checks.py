@@ -48,3 +48,8 @@ def listed(items: Iterable[Any], most: int = 6) -> str:
     items = list(items)
     shown = ", ".join(map(str, items[:most]))
     return shown if len(items) <= most else f"{shown} and {len(items) - most} more"
+
+
+def quoted(text: str) -> str:
+    """Text in quotes, short enough for a one-line message."""
+    return repr(text if len(text) <= 60 else text[:59] + "…")

@@ -10,7 +10,8 @@ from scipy import special
 from sclib._common import FloatArray, as_text, warn
 from sclib.dating._objective import LastRegime
 from sclib.models import Calendar, Sample
-from sclib.regression import Feedback, continued
+from sclib.regression import continued
+from sclib.resampling import Feedback
 
 
 def completed(sample: Sample, index: pd.Index, new: FloatArray, lags: list[int]) -> FloatArray:

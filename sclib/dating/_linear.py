@@ -23,7 +23,6 @@ from sclib.dating._partial import PartialChange, exactly_searched
 from sclib.dating._search import Optima, Positions, Search, spans
 from sclib.regression import (
     LeastSquares,
-    Null,
     Regimes,
     identified,
     linear_fit,
@@ -31,6 +30,7 @@ from sclib.regression import (
     solve_identified,
     with_residuals,
 )
+from sclib.resampling import Null
 
 
 @dataclass(frozen=True, eq=False)

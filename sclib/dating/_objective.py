@@ -12,7 +12,8 @@ from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import Cov
 from sclib.dating._search import Optima, Positions, Search
 from sclib.models import Sample
-from sclib.regression import LeastSquares, Null
+from sclib.regression import LeastSquares
+from sclib.resampling import Null
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from sclib.dating._objective import Objective
 from sclib.dating._partition import Partition
 from sclib.dating._pruned import mean_search, regression_search
 from sclib.dating._search import MAX_SEGMENTS, MAX_WORK, Optima, Search
-from sclib.regression import Null, Regimes, caution
+from sclib.regression import Regimes
+from sclib.resampling import Null, caution
 
 _STRIDE = 1024  # rows between returns to Python, for the progress bar and for Ctrl-C
 

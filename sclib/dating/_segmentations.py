@@ -28,7 +28,7 @@ from sclib.dating._partition import Partition
 from sclib.dating._search import Optima, Search
 from sclib.models import warn_of_own_cov
 from sclib.plotting import BLUE, GREY, draw
-from sclib.regression import METHODS, RESAMPLING, Null, Resampling, caution
+from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

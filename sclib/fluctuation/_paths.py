@@ -14,8 +14,6 @@ from sclib.covariance import Cov, estimate_scale, long_run_variance, require_est
 from sclib.models import Sample, named
 from sclib.regression import (
     LeastSquares,
-    Null,
-    Resampling,
     estimate_maps,
     linear_fit,
     prediction_errors,
@@ -24,6 +22,7 @@ from sclib.regression import (
     window_sums,
     with_residuals,
 )
+from sclib.resampling import Null, Resampling
 
 
 def window_width(h: float, n: int, k: int, least: int, lost: int = 0) -> int:

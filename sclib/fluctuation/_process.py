@@ -14,7 +14,7 @@ from sclib.fluctuation._paths import LinearPaths
 from sclib.fluctuation._plot import plot_process
 from sclib.fluctuation._score_paths import ScoreSums
 from sclib.models import Labels
-from sclib.regression import METHODS, RESAMPLING, Resampling, caution
+from sclib.resampling import METHODS, RESAMPLING, Resampling, caution
 
 _Statistic = Callable[[FloatArray], FloatArray]
 

@@ -12,8 +12,6 @@ from sclib.models import Sample, as_sample, confirm_refit
 from sclib.regression import (
     Fit,
     LeastSquares,
-    Null,
-    Resampling,
     as_fit,
     bare_fit,
     implied_regressions,
@@ -23,6 +21,7 @@ from sclib.regression import (
     window_sums,
     with_residuals,
 )
+from sclib.resampling import Null, Resampling
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,17 +10,13 @@ from sclib._common import FloatArray, Label, Model, TestResult, listed, one_of, 
 from sclib.covariance import Cov, break_walds, describe_cov, require_estimator, wald_law
 from sclib.models import Sample, linear_sample, named, warn_of_own_cov
 from sclib.regression import (
-    METHODS,
-    RESAMPLING,
     LeastSquares,
-    Null,
     Regimes,
-    Resampling,
-    caution,
     fixed_columns,
     independent_columns,
     least_squares,
 )
+from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
 
 
 def chow_test(

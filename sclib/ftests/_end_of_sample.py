@@ -7,14 +7,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sclib._common import FloatArray, Model, TestResult, count, one_of
 from sclib.models import linear_sample
-from sclib.regression import (
-    RESAMPLING,
-    LeastSquares,
-    Null,
-    Resampling,
-    least_squares,
-    solve_identified,
-)
+from sclib.regression import LeastSquares, least_squares, solve_identified
+from sclib.resampling import RESAMPLING, Null, Resampling
 
 #: The most n·rows·(rows + k²) of one test.
 MAX_WORK = 2e10

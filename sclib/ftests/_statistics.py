@@ -27,17 +27,8 @@ from sclib.covariance import Cov, describe_cov, require_estimator, wald_law
 from sclib.ftests._paths import f_paths, refuse_long_robust_path, warn_of_stuck
 from sclib.models import Sample, linear_sample, named, warn_of_own_cov
 from sclib.plotting import INK, draw
-from sclib.regression import (
-    METHODS,
-    RESAMPLING,
-    LeastSquares,
-    Null,
-    Regimes,
-    Resampling,
-    caution,
-    fixed_columns,
-    least_squares,
-)
+from sclib.regression import LeastSquares, Regimes, fixed_columns, least_squares
+from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

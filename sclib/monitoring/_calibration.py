@@ -16,11 +16,8 @@ from sclib.covariance import decorrelator, require_estimator
 from sclib.monitoring._detectors import EstimateDetector, detector_for
 from sclib.monitoring._rule import least_critical_value
 from sclib.regression import (
-    Feedback,
     Fit,
     LeastSquares,
-    Resampling,
-    Sieve,
     as_fit,
     continued,
     implied_regressions,
@@ -30,6 +27,7 @@ from sclib.regression import (
     solve,
     with_residuals,
 )
+from sclib.resampling import Feedback, Resampling, Sieve
 
 #: The most rows up to the horizon × replications.
 MAX_ROWS = 200_000_000

@@ -5,7 +5,8 @@ import numpy as np
 from sclib._common import AGGREGATES, FloatArray, IntArray, as_text, p_is, quietly, warn
 from sclib.covariance import HAC, HC, Cov, decorrelator
 from sclib.pvalues import law
-from sclib.regression import Fit, LeastSquares, Null, Regimes, Resampling
+from sclib.regression import Fit, LeastSquares, Regimes
+from sclib.resampling import Null, Resampling
 
 _LEVEL = 0.01
 _LONG = 2000  # rows, from which the limit law will do

@@ -15,7 +15,8 @@ from sclib.monitoring._detectors import Detector
 from sclib.monitoring._feed import Batch, Feed
 from sclib.monitoring._plot import plot_monitor
 from sclib.monitoring._rule import Rule
-from sclib.regression import Fit, Null, caution, implied_regressions, solve_identified
+from sclib.regression import Fit, implied_regressions, solve_identified
+from sclib.resampling import Null, caution
 
 
 @dataclass(frozen=True, repr=False)

@@ -1,9 +1,6 @@
-"""Least squares on a sample, the scores of any fit, and responses redrawn under the null."""
+"""Least squares on a sample, and the scores of any fit."""
 
-from sclib.regression._autoregression import autoregression, bic_order, burg, innovations
-from sclib.regression._cautions import caution
 from sclib.regression._continuation import continued
-from sclib.regression._feedback import Feedback
 from sclib.regression._givens import rotate
 from sclib.regression._least_squares import (
     Basis,
@@ -15,17 +12,10 @@ from sclib.regression._least_squares import (
     solve,
     solve_identified,
     triangle,
+    with_residuals,
 )
 from sclib.regression._polar import polar
 from sclib.regression._regimes import RegimeFits, Regimes, fixed_columns
-from sclib.regression._resampling import (
-    METHODS,
-    RESAMPLING,
-    Draws,
-    Null,
-    Resampling,
-    with_residuals,
-)
 from sclib.regression._rows import add_row, dot, normalise, project_out
 from sclib.regression._scores import (
     Fit,
@@ -35,7 +25,6 @@ from sclib.regression._scores import (
     linear_fit,
     scores_at,
 )
-from sclib.regression._sieve import Sieve
 from sclib.regression._updating import (
     estimate_maps,
     prediction_errors,
@@ -46,25 +35,14 @@ from sclib.regression._updating import (
 )
 
 __all__ = [
-    "METHODS",
-    "RESAMPLING",
     "Basis",
-    "Draws",
-    "Feedback",
     "Fit",
     "LeastSquares",
-    "Null",
     "RegimeFits",
     "Regimes",
-    "Resampling",
-    "Sieve",
     "add_row",
     "as_fit",
-    "autoregression",
     "bare_fit",
-    "bic_order",
-    "burg",
-    "caution",
     "continued",
     "dot",
     "estimate_maps",
@@ -72,7 +50,6 @@ __all__ = [
     "identified",
     "implied_regressions",
     "independent_columns",
-    "innovations",
     "least_squares",
     "linear_fit",
     "normalise",

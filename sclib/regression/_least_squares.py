@@ -1,6 +1,6 @@
 """Ordinary least squares on the whole sample, with the checks that every procedure relies on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -132,6 +132,12 @@ def solve(sample: Sample) -> LeastSquares:
         resid = y - X @ params
     magnitude = (np.linalg.norm(y) + norms @ np.abs(params)) / np.sqrt(sample.nobs)
     return LeastSquares(sample, params, resid, W, float(ROUNDING * magnitude))
+
+
+def with_residuals(fit: LeastSquares, resid: FloatArray) -> LeastSquares:
+    """The fit of a response that is all residual."""
+    sample = replace(fit.sample, y=resid)
+    return LeastSquares(sample, np.zeros(sample.k), resid, fit.whitener, 0.0, fit.shared)
 
 
 def whitener(X: FloatArray, columns: tuple[str, ...]) -> tuple[FloatArray, FloatArray]:

@@ -10,7 +10,7 @@ from sclib._common import AGGREGATES, FloatArray, as_text, count, is_number, one
 from sclib.covariance import Cov
 from sclib.fluctuation import KINDS, fluctuation_process, score_process
 from sclib.ftests import f_statistics
-from sclib.regression import METHODS, RESAMPLING
+from sclib.resampling import METHODS, RESAMPLING
 
 # The process and the functional behind each name.
 _RECIPES = {

@@ -23,14 +23,8 @@ from sclib._common import (
 )
 from sclib.models import Labels, lagged, linear_sample
 from sclib.plotting import INK, draw
-from sclib.regression import (
-    Feedback,
-    Resampling,
-    Sieve,
-    independent_columns,
-    least_squares,
-    triangle,
-)
+from sclib.regression import independent_columns, least_squares, triangle
+from sclib.resampling import Feedback, Resampling, Sieve
 from sclib.trends._terms import SHAPES, Terms, with_trend
 
 if TYPE_CHECKING:

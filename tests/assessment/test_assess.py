@@ -7,8 +7,8 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 
 import sclib
-from sclib.assessment import seasonal_terms
-from sclib.assessment._subject import number
+from sclib.applied.assessment import seasonal_terms
+from sclib.applied.assessment._subject import number
 
 T = np.arange(200)
 

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import signal, stats
 
-from sclib.assessment._errors import GIVEN, Errors, best_errors
-from sclib.assessment._explanations import Rivals, charge, highest_price
-from sclib.assessment._scan import KINK, gains, project
+from sclib.applied.assessment._errors import GIVEN, Errors, best_errors
+from sclib.applied.assessment._explanations import Rivals, charge, highest_price
+from sclib.applied.assessment._scan import KINK, gains, project
 
 N = 40
 

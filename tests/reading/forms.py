@@ -195,7 +195,7 @@ SEATBELT_FORMS: dict[str, Writer] = {
 
 def read(content, **options):
     """What `read_table` makes of an upload with this text or these bytes."""
-    from sclib.reading import read_table
+    from sclib.applied.reading import read_table
 
     data = content.encode() if isinstance(content, str) else content
     return read_table(io.BytesIO(data), **options)

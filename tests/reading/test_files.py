@@ -5,7 +5,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from sclib.reading import _source, numeric_column, read_table
+from sclib.applied.reading import _source, numeric_column, read_table
 from tests.reading.forms import notes, read, xlsx
 
 TABLE = "year,y\n2000,1\n2001,2\n"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclib.reading import read_table
+from sclib.applied.reading import read_table
 from tests.reading.forms import notes, read, xlsx
 
 MONTHS = pd.period_range("2000-01", periods=3, freq="M")

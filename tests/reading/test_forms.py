@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from sclib.reading import numeric_column, read_table
+from sclib.applied.reading import numeric_column, read_table
 from tests.reading.forms import NILE, NILE_FORMS, SEATBELT, SEATBELT_FORMS
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sclib.reading import find_column, numeric_column
+from sclib.applied.reading import find_column, numeric_column
 from tests.reading.forms import notes, read
 
 

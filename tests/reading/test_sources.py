@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclib.reading import read_table, refuse_doubts
+from sclib.applied.reading import read_table, refuse_doubts
 from tests.reading.forms import notes, read, xlsx
 
 MONTHS = pd.period_range("2001-01", "2008-09", freq="M")

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from sclib.reading import parse_label
+from sclib.applied.reading import parse_label
 from tests.reading.forms import notes, read
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from sclib._common import listed
-from sclib.reading import MAX_BYTES
+from sclib.applied.reading import MAX_BYTES
 from sclib.workbook.running import KERNEL_COMMAND, content
 
 START_PAGE = "notebooks/00-start.ipynb"

@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from sclib.applied.reading import read_table, refuse_doubts
 from sclib.datasets import load
-from sclib.reading import read_table, refuse_doubts
 from sclib.workbook.classroom._explorer import CONTROL_STYLE, Explorer, as_html, widgets_of
 from sclib.workbook.explorers import ImpossibleError, own_data, refusals
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import pandas as pd
 
 from sclib._common import Model, as_text, listed, p_is
-from sclib.assessment import assess
+from sclib.applied.assessment import assess
 from sclib.covariance import HAC, HC
 from sclib.dating import breakpoints
 from sclib.fluctuation import KINDS, fluctuation_process, score_process

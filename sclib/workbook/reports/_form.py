@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray
-from sclib.assessment import Form, seasonal_terms
+from sclib.applied.assessment import Form, seasonal_terms
 from sclib.models import Calendar
 from sclib.regression import independent_columns
 from sclib.workbook.reports._model import INTERCEPT, FileModel, unused

@@ -12,17 +12,17 @@ import pandas as pd
 
 from sclib import datasets
 from sclib._common import BoolArray, fraction, listed
-from sclib.assessment import Assessment, assess, calendar_cycles, fewest_rows, refuse_size
-from sclib.models import as_sample, learn, refuse_infinite, time_order, warn_of_gaps
-from sclib.reading import (
+from sclib.applied.assessment import Assessment, assess, calendar_cycles, fewest_rows, refuse_size
+from sclib.applied.reading import (
     find_column,
     matching,
     numeric_column,
-    parse_date,
     parse_label,
     read_table,
     refuse_doubts,
 )
+from sclib.axis import parse_date
+from sclib.models import as_sample, learn, refuse_infinite, time_order, warn_of_gaps
 from sclib.regression import least_squares
 from sclib.workbook.reports._notices import noting
 from sclib.workbook.reports._section import Section, joined, when

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, as_text, p_is
-from sclib.assessment import Assessment, Form
+from sclib.applied.assessment import Assessment, Form, Watch, drifts, watch
 from sclib.models import as_sample
-from sclib.monitoring import Watch, drifts, watch
 from sclib.plotting import BLUE, GREY, INK, RED, draw
 from sclib.regression import solve_identified
 from sclib.workbook.reports._base import Report

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sclib import simulation
 from sclib._common import FloatArray, correlation, count, floor_share, fraction, is_number
-from sclib.assessment import (
+from sclib.applied.assessment import (
     Assessment,
     Noise,
     breaks_in,
@@ -20,9 +20,9 @@ from sclib.assessment import (
     noise,
     refuse_size,
 )
+from sclib.applied.reading import find_column
 from sclib.ftests import f_statistics
 from sclib.plotting import BLUE, GREY, ORANGE, draw
-from sclib.reading import find_column
 from sclib.regression import independent_columns
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions

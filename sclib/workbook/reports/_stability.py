@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import as_text, floor_share, p_is
-from sclib.assessment import Assessment, checked_trim, shortest_segment
+from sclib.applied.assessment import Assessment, checked_trim, shortest_segment
 from sclib.covariance import HAC
 from sclib.plotting import draw
 from sclib.workbook.reports._base import Report

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import TestResult, pvalue
-from sclib.assessment import Assessment
+from sclib.applied.assessment import Assessment
 from sclib.covariance import HAC
 from sclib.fluctuation import fluctuation_process, score_process
 from sclib.ftests import f_statistics

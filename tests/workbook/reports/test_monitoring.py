@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sclib.monitoring import watch
+from sclib.applied.assessment import watch
 from tests.workbook.reports.helpers import ar1, monitoring, sales, save, step
 
 

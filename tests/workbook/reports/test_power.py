@@ -5,7 +5,7 @@ import pytest
 from scipy.stats import norm
 
 import sclib
-from sclib.assessment import breaks_in
+from sclib.applied.assessment import breaks_in
 from sclib.workbook.reports import PowerReport, read_model
 from tests.workbook.reports.helpers import ar1, sales, save, step
 

@@ -1,0 +1,110 @@
+"""`assess`: check what was asked, and set the rivals against each other."""
+
+from typing import Any
+
+import numpy as np
+
+from sclib._common import FloatArray, IntArray, Model, count, fraction
+from sclib.applied.assessment._assessment import Assessment
+from sclib.applied.assessment._cycles import FEWEST_CYCLES, calendar_cycles
+from sclib.applied.assessment._explanations import Rivals
+from sclib.applied.assessment._finding import find
+from sclib.applied.assessment._limits import checked_trim, refuse_size, shortest_segment
+from sclib.applied.assessment._subject import Subject
+from sclib.models import Calendar, Sample, linear_sample
+from sclib.regression import independent_columns, least_squares
+
+
+def assess(
+    model: Model,
+    data: Any = None,
+    alpha: float = 0.05,
+    *,
+    trend: bool | None = None,
+    log: bool | None = None,
+    diff: bool | None = None,
+    seasons: bool | int | None = None,
+    trim: float | None = None,
+    order_by: Any = None,
+) -> Assessment:
+    """Say whether a series or regression has breaks, by comparing explanations of it.
+
+    A break counts only if it explains more than it does by chance in the best stable
+    explanation, which may trend, wander, have seasons and fat tails, and change its variance.
+
+    Parameters
+    ----------
+    model : str, Series, array, (y, X) or fitted OLS or WLS result
+        A constant is always included.
+    data : DataFrame, optional
+    alpha : float
+        How often a stable series may be called a break.
+    trend, log, diff : bool, optional
+        Force or forbid a trend, a logarithmic scale, and errors with a unit root. By default the
+        data decide, except that a regression stays on its own scale.
+    seasons : bool or int, optional
+        Force or forbid a seasonal pattern, or give its period in rows.
+    trim : float, optional
+        The shortest regime, as a share of the rows. By default a few rows will do, but a short
+        regime must explain more.
+    order_by : str or array, optional
+    """
+    alpha = fraction("alpha", alpha, 0.5)
+    sample = linear_sample(model, data, order_by)
+    refuse_size(sample.nobs, sample.k, alpha)
+    least_squares(sample)
+    n, axis, raw = sample.nobs, sample.labels.axis, sample.unweighted(sample.y)
+    trim = None if trim is None else checked_trim(trim, n, sample.k)
+    slots = Calendar.of(axis).slots(axis) if sample.labels.order is None else np.arange(n)
+    X, columns, has_time = _regressors(sample, slots)
+    weights = 1 / np.sqrt(np.diff(slots, prepend=-1))  # after a gap, more can have happened
+    given = 1.0 if sample.root_weights is None else sample.root_weights / sample.root_weights.mean()
+    trends = _options("trend", True if has_time else trend)
+    roots = _options("diff", diff)
+    logs = _options("log", False if log is None and (len(X) or not _may_multiply(raw)) else log)
+    if logs == (True,) and raw.min() <= 0:
+        raise ValueError(
+            f"log=True needs positive values, but the least {sample.response!r} is {raw.min():g}."
+        )
+    scales = X.std(axis=1)
+    X = (X - X.mean(axis=1, keepdims=True)) / scales[:, None]
+    size = shortest_segment(n, sample.k, trim)
+    rivals = Rivals(X, slots, weights, size, trends, (int(roots[0]), int(roots[-1])), given)
+    finding = find(raw, axis, rivals, logs, _seasons(seasons, sample), alpha)
+    return Assessment(Subject(sample, columns, scales, slots), finding, alpha)
+
+
+def _options(name: str, forced: Any) -> tuple[bool, ...]:
+    if forced is not None and not isinstance(forced, bool | np.bool_):
+        raise ValueError(f"{name}={forced!r} must be True, False, or None to let the data decide.")
+    return (False, True) if forced is None else (bool(forced),)
+
+
+def _may_multiply(y: FloatArray) -> bool:
+    """Whether logarithms could matter: y is positive, and it doubles or it mostly trends."""
+    trends = abs(np.corrcoef(y, np.arange(len(y)))[0, 1]) > 0.7
+    return bool(y.min() > 0 and (y.max() >= 2 * y.min() or trends))
+
+
+def _regressors(sample: Sample, slots: IntArray) -> tuple[FloatArray, tuple[str, ...], bool]:
+    """The columns beside a constant and time, as rows; their names; and whether time was one."""
+    X = np.array([sample.unweighted(x) for x in sample.X.T])
+    given = np.vstack([np.ones(sample.nobs), X - X[:, :1]])
+    kept = independent_columns(np.vstack([slots, given]).T)[2:] - 2
+    has_time = len(independent_columns(given.T)) > 1 + len(kept)
+    return X[kept], tuple(sample.columns[j] for j in kept), has_time
+
+
+def _seasons(seasons: Any, sample: Sample) -> int | None:
+    if seasons is None or isinstance(seasons, bool | np.bool_):
+        if seasons and not calendar_cycles(sample.labels.axis):
+            raise ValueError(
+                f"Seasons need dates that go through a year, a week or a day {FEWEST_CYCLES} "
+                "times. For any other cycle give its length in rows, such as seasons=12."
+            )
+        return None if seasons is None else bool(seasons)
+    if count("seasons", seasons, 2) > sample.nobs / FEWEST_CYCLES:
+        raise ValueError(
+            f"seasons={seasons} needs {FEWEST_CYCLES} cycles, but there are {sample.nobs} rows."
+        )
+    return int(seasons)

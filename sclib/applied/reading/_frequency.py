@@ -1,0 +1,42 @@
+"""The frequency and the order of a time index."""
+
+import numpy as np
+import pandas as pd
+
+from sclib._common import listed
+from sclib.axis import FREQUENCIES
+
+
+def oldest_first(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The rows in the order of time."""
+    if frame.index.is_monotonic_increasing:
+        return frame
+    if frame.index.is_monotonic_decreasing:
+        notes.append("The file has the newest row first; the order was reversed.")
+        return frame.iloc[::-1]
+    notes.append("The rows were not in the order of time and were sorted.")
+    return frame.sort_index(kind="stable")
+
+
+def describe(index: pd.Index, notes: list[str]) -> None:
+    """Record a sorted index's frequency, gaps and repeats."""
+    distinct = index.unique()
+    if isinstance(index, pd.PeriodIndex):
+        unit = f"{FREQUENCIES[index.freqstr[0]]}s"
+        notes.append(f"The rows are {unit}, from {index[0]} to {index[-1]}.")
+        if len(absent := pd.period_range(index[0], index[-1]).difference(distinct)):
+            notes.append(f"These {unit} have no row: {listed(absent)}.")
+    elif isinstance(index, pd.DatetimeIndex):
+        first, last = index[[0, -1]].astype(str)
+        notes.append(f"The rows are {_spacing(distinct)}, from {first} to {last}.")
+    if len(distinct) < len(index):
+        repeats = index[index.duplicated()].unique().astype(str)
+        notes.append(f"These times have more than one row: {listed(repeats)}.")
+
+
+def _spacing(stamps: pd.DatetimeIndex) -> str:
+    gaps = np.diff(stamps) / np.timedelta64(1, "D")
+    for days, name in ((1 / 24, "hourly"), (1, "daily"), (7, "weekly")):
+        if len(gaps) and np.mean(gaps == days) >= 0.6:
+            return name
+    return "dated at other intervals than hours, days, weeks, months, quarters or years"

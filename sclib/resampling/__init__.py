@@ -1,0 +1,22 @@
+"""Every way to draw data again under a null model."""
+
+from sclib.resampling._autoregression import autoregression, bic_order, burg, innovations
+from sclib.resampling._cautions import caution
+from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
+from sclib.resampling._feedback import Feedback
+from sclib.resampling._sieve import Sieve
+
+__all__ = [
+    "METHODS",
+    "RESAMPLING",
+    "Draws",
+    "Feedback",
+    "Null",
+    "Resampling",
+    "Sieve",
+    "autoregression",
+    "bic_order",
+    "burg",
+    "caution",
+    "innovations",
+]
