@@ -24,7 +24,8 @@ import sclib
 from benchmarks.pages import DOCS, fill, markdown
 from sclib import simulation
 from sclib._common._types import BoolArray, FloatArray, IntArray
-from sclib.dating._search import Search, spans
+from sclib.dating._cuts import spans
+from sclib.dating._search import Search
 from sclib.regression._least_squares import LeastSquares
 from sclib.regression._updating import estimate_maps, window_roots, window_sums
 from sclib.resampling import METHODS

@@ -6,6 +6,7 @@ stored registers here how it is built again, so this module imports nothing of s
 
 Estimators have only ever had format 1. In format 1 a monitor's fitted model is statsmodels' own
 pickle. In format 2 it is its inputs, and a calibrated boundary comes with its critical value.
+Format 3 leaves out an autoregression's calendar.
 """
 
 import sys
@@ -14,7 +15,7 @@ from functools import partial
 from types import FrameType
 from typing import TYPE_CHECKING, Any
 
-FORMAT = 2
+FORMAT = 3
 #: By the name of a public class, the function that takes its stored inputs.
 BUILDERS: dict[str, Callable[..., Any]] = {}
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sclib.axis._grids import months_apart
+
 FREQUENCIES = {"Y": "year", "Q": "quarter", "M": "month"}
 _WRITTEN = {name: code for code, name in FREQUENCIES.items()}
 
@@ -14,26 +16,18 @@ def as_periods(stamps: pd.DatetimeIndex, kind: str = "day") -> pd.Index:
     days = stamps.unique().sort_values()
     steps = np.diff(days.year * 12 + days.month)
     step = int(np.gcd.reduce(steps)) if len(steps) else 0
-    if kind in ("day", "month") and step and (kind == "month" or _marks_months(days, steps)):
+    if step and (kind == "month" or (kind == "day" and steps.all() and _marks_months(days))):
         if step == 6 and kind == "day":
             return stamps  # pandas has no half-years
         return stamps.to_period("Y" if step % 12 == 0 else "Q" if step == 3 else "M")
     return stamps.to_period(_WRITTEN[kind]) if kind in _WRITTEN else stamps
 
 
-def _marks_months(days: pd.DatetimeIndex, steps: Any) -> bool:
-    if steps.min() == 0:
-        return False
+def _marks_months(days: pd.DatetimeIndex) -> bool:
+    """Mid-month dates, or first or last working days, could be chance unless they are regular."""
     if days.is_month_start.all() or days.is_month_end.all():
         return True
-    # Mid-month dates, or first or last working days, could be chance unless they are regular.
-    if len(days) < 4 or (np.diff(days) == np.timedelta64(28, "D")).all():
-        return False
-    alike = (
-        days.day.nunique() == 1 or days.day.max() <= 5 or (days.days_in_month - days.day).max() <= 4
-    )
-    regular = any(np.mean(steps == step) >= 0.8 for step in (1, 3, 12))
-    return bool(alike and regular)
+    return len(days) > 3 and months_apart(days) in (1, 3, 12)
 
 
 def is_ordered(values: Any) -> bool:

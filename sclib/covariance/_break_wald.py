@@ -9,9 +9,9 @@ from scipy.linalg import block_diag
 
 from sclib._common import FloatArray, IntArray, in_threads
 from sclib.covariance._contrasts import Contrasts
-from sclib.covariance._estimator import Cov, Estimator, wald
+from sclib.covariance._estimator import Cov, Estimator, wald, warn_of_spacing
 from sclib.covariance._regimes import within_regimes
-from sclib.models import Sample, named
+from sclib.models import Sample
 from sclib.regression import LeastSquares, Regimes, linear_fit, solve
 
 _CACHE_CELLS = 320_000  # of a batch's scores; with fewer, threads mostly wait for the interpreter
@@ -25,6 +25,7 @@ def break_walds(
     found = np.full(len(responses) * len(positions), np.nan)
     which, where = np.divmod(np.arange(len(found)), len(positions))
     if isinstance(cov, Estimator) and cov._takes_batches:
+        warn_of_spacing(cov, fit.sample.axis)
         back = _back(fit, regimes, positions.shape[1])
 
         def batch(jobs: slice) -> None:
@@ -87,10 +88,10 @@ def break_wald(
     try:
         fit = solve(replace(sample, X=X, columns=(*sample.columns, *changes)))
     except ValueError as error:
-        dates = named(sample.labels.index[np.array(positions) - 1])
+        dates = sample.axis.names(positions)
         raise ValueError(
             f"A robust test of a break after {dates} needs every coefficient on each side. {error} "
-            "Or keep to dates where it varies on both sides, or test without cov."
+            "Or keep to breaks where it varies on both sides, or test without cov."
         ) from None
     if fit.is_perfect:
         return np.inf

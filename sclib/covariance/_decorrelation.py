@@ -3,9 +3,9 @@
 import numpy as np
 
 from sclib._common import FloatArray
+from sclib.axis import named
 from sclib.covariance._estimator import Cov, meat_root
 from sclib.covariance._hc import HC, singled_out
-from sclib.models import named
 from sclib.regression import Fit, bare_fit, polar
 
 VARIANCE = "(Variance)"
@@ -20,7 +20,7 @@ def with_variance(fit: Fit, unit: float = 1.0) -> Fit:
         raise ValueError("The residuals are all of one size, so variance=True has nothing to test.")
     _refuse_idle_scores(fit)
     scores = np.column_stack([fit.scores, (squares - squares.mean()) / unit])
-    return bare_fit(scores, (*fit.columns, VARIANCE), fit.labels, fit.intercept, fit.description)
+    return bare_fit(scores, (*fit.columns, VARIANCE), fit.axis, fit.intercept, fit.description)
 
 
 def decorrelator(fit: Fit, cov: Cov | None) -> FloatArray:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from sclib._common import FloatArray, Model, as_text
 from sclib._stored import BUILDERS, restore
+from sclib.axis import Axis
 from sclib.covariance._contrasts import Contrasts
 from sclib.regression import Fit, as_fit
 
@@ -27,6 +28,10 @@ class Estimator:
     def _takes_batches(self) -> bool:
         """Whether `_change_variances` will do, as it cannot where a user's function has a say."""
         return False
+
+    @property
+    def _uses_lags(self) -> bool:
+        return not self._is_timeless
 
     def _change_variances(self, contrasts: Contrasts) -> FloatArray:
         """For each fit of a batch, the covariance of its tested changes; NaN where in doubt."""
@@ -104,17 +109,24 @@ def require_estimator(cov: Cov | None, purpose: str) -> None:
         )
 
 
+def warn_of_spacing(cov: Cov, axis: Axis) -> None:
+    """An estimator's lags count observations, which on irregular dates are no measure of time."""
+    if isinstance(cov, Estimator) and cov._uses_lags:
+        axis.warn_of_irregular("A HAC covariance")
+
+
 def covariance(cov: Cov, fit: Fit) -> FloatArray:
     """The covariance of the coefficients."""
     if not isinstance(cov, Estimator):
         return _users_matrix(cov, fit)
     lever = _lever(fit)
-    return np.asarray(lever @ cov._whitened_meat(fit) @ lever.T)
+    return np.asarray(lever @ whitened_meat(cov, fit) @ lever.T)
 
 
 def whitened_meat(cov: Cov, fit: Fit) -> FloatArray:
     """The variance of the summed scores in the fit's orthonormal basis."""
     if isinstance(cov, Estimator):
+        warn_of_spacing(cov, fit.axis)
         return cov._whitened_meat(fit)
     if fit.adapter is not None:
         _lever(fit)

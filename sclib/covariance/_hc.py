@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, one_of
+from sclib.axis import named
 from sclib.covariance._contrasts import Contrasts
 from sclib.covariance._estimator import Estimator
-from sclib.models import named
 from sclib.regression import Fit
 
 # The power of 1 − h that divides a squared residual, from the leverage r relative to its mean.
@@ -110,7 +110,7 @@ def hat_values(fit: Fit) -> FloatArray:
 
 def singled_out(fit: Fit) -> pd.Index:
     """The labels of the rows with leverage 1."""
-    return fit.labels.index[hat_values(fit) > _FULL_LEVERAGE]
+    return fit.axis.labels[hat_values(fit) > _FULL_LEVERAGE]
 
 
 def _hat(Qt: FloatArray) -> FloatArray:

@@ -41,6 +41,10 @@ class BaiPerron(Estimator):
                 raise ValueError(f"{name}={value!r} must be True or False.")
 
     @property
+    def _uses_lags(self) -> bool:
+        return self.serial
+
+    @property
     def _takes_batches(self) -> bool:
         return True
 
@@ -99,6 +103,10 @@ class _Joint(Estimator):
     sample: Sample
     positions: Sequence[int]
     for_wald: bool
+
+    @property
+    def _uses_lags(self) -> bool:
+        return self.cov.serial
 
     def _whitened_meat(self, fit: Fit) -> FloatArray:
         assert fit.resid is not None

@@ -7,7 +7,7 @@ nearby point bound a segment's deviance from below (Bach 2010), at a fixed cost 
 import numpy as np
 from scipy import special
 
-from sclib._common import FloatArray, IntArray, compiled
+from sclib._common import FloatArray, compiled
 from sclib.models import Adapter
 
 _CANONICAL = {"Poisson": "Log", "Binomial": "Logit"}
@@ -40,10 +40,10 @@ class CanonicalDeviance:
     def __call__(self, start: int, end: int) -> float:
         return _deviance(self.rows, self.is_poisson, start, end, self.whole.copy())
 
-    def ending(self, end: int, starts: IntArray, before: FloatArray) -> FloatArray:
-        """Costs from consecutive `starts`: exact if best after a row of `before`, else bounds."""
+    def ending(self, end: int, first: int, before: FloatArray) -> FloatArray:
+        """Costs of starts from `first` on: exact if best after a row of `before`, else bounds."""
         return _ending(
-            self.rows, self.is_poisson, end, starts[0], np.ascontiguousarray(before), self.whole
+            self.rows, self.is_poisson, end, first, np.ascontiguousarray(before), self.whole
         )
 
 

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 from sclib._common import Model, count, floor_share, is_number, one_of
+from sclib.axis import Axis
+from sclib.dating._cuts import Cuts
 from sclib.dating._fitted import UsersCost, fitted_objective
 from sclib.dating._likelihood import Gaussian
 from sclib.dating._linear import SumOfSquares
@@ -80,7 +82,7 @@ def searched(
     """Check the limits of a search in which k coefficients break, and run it."""
     n = cost.sample.nobs
     size = read_min_size(h, min_size, n, k, isinstance(cost, UsersCost))
-    search = Search(size, _max_breaks(max_breaks, n, size), progress)
+    search = Search(size, _max_breaks(max_breaks, cost.sample.axis, size), progress)
     settings = {**cost.sample.settings, **cost.settings, "h": h if min_size is None else None}
     settings |= {"min_size": size, "max_breaks": search.max_breaks}
     if (exact := cost.exact_up_to(search)) < search.max_breaks:
@@ -110,12 +112,19 @@ def read_min_size(h: Any, min_size: Any, n: int, k: int, any_size: bool) -> int:
     return floor_share(n, h)
 
 
-def _max_breaks(max_breaks: Any, n: int, size: int) -> int:
-    room = n // size - 1
+def room_for_breaks(axis: Axis, size: int) -> int:
+    """How many fit between segments of at least `size` observations; an error if none does."""
+    if not (room := Cuts.of(axis, size).room):
+        raise axis.too_few_values(f"None leaves {size} on each side; lower h or min_size.")
+    return room
+
+
+def _max_breaks(max_breaks: Any, axis: Axis, size: int) -> int:
+    n, room = len(axis), room_for_breaks(axis, size)
     if max_breaks is not None and count("max_breaks", max_breaks, least=0) > room:
         raise ValueError(
             f"max_breaks={max_breaks} does not fit: n = {n} rows in segments of at least {size} "
-            f"have room for {room}. Lower max_breaks or h."
+            f"have room for {room}{' between their ties' * axis.has_ties}. Lower max_breaks or h."
         )
     return room if max_breaks is None else int(max_breaks)
 

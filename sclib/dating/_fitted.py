@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, as_text, is_number, quietly
+from sclib.axis import Places
 from sclib.covariance import Cov, coefficient_table
 from sclib.dating._counts import CanonicalDeviance
+from sclib.dating._cuts import Positions, spans
 from sclib.dating._forecast import completed
 from sclib.dating._likelihood import Deviance
 from sclib.dating._objective import Objective, Walk, criteria
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.dating._search import Optima, Search
 from sclib.models import Adapter, Recipe, Sample, adapter_for, confirm_refit, is_fitted, read_model
 from sclib.regression import as_fit, identified
 
@@ -74,7 +76,7 @@ class ModelLikelihood(Deviance):
 
         with quietly():  # of segments that will not be chosen
             shortcut = None if self.make else CanonicalDeviance.of(self._fit(self.sample)[0])
-            return search.any_cost(cost, self.sample.nobs, shortcut and shortcut.ending)
+            return search.any_cost(self.sample.axis, cost, shortcut and shortcut.ending)
 
     def within(self, rows: slice) -> Self:
         return replace(self, sample=self.sample[rows])
@@ -115,10 +117,10 @@ class ModelLikelihood(Deviance):
         ]
 
     def forecast(
-        self, positions: Positions, index: pd.Index, new: FloatArray, level: float
+        self, positions: Positions, i: int, where: Places, new: FloatArray, level: float
     ) -> FloatArray:
-        """The mean, and quantiles of the fitted law."""
-        (fit, kept), X = self._fits(positions)[-1], completed(self.sample, index, new, [])
+        """The mean, and quantiles of the fitted distribution."""
+        (fit, kept), X = self._fits(positions)[i], completed(self.sample, where, new, [])
         if fit.recipe.by_row or not hasattr(fit.result, "get_distribution"):
             raise ValueError(
                 f"This {fit.name} cannot be forecast: it needs weights or offsets, or has no "
@@ -145,7 +147,7 @@ class ModelLikelihood(Deviance):
             ), kept
         except (ValueError, np.linalg.LinAlgError) as error:
             raise ValueError(
-                f"The {self.whole.name} cannot be fitted to {segment.labels.span}: {error} "
+                f"The {self.whole.name} cannot be fitted to {segment.axis.span}: {error} "
                 "Longer segments may help."
             ) from None
 
@@ -207,13 +209,13 @@ class UsersCost(Objective):
                 else _checked_cost(value, self.sample[start:end])
             )
 
-        return search.any_cost(cost, len(y))
+        return search.any_cost(self.sample.axis, cost)
 
 
 def _checked_cost(value: Any, segment: Sample) -> float:
     if np.size(value) != 1 or not np.isfinite(value).all():
         raise ValueError(
-            f"The objective gave {value!r} on {segment.labels.span}; "
+            f"The objective gave {value!r} on {segment.axis.span}; "
             "it must give one finite number for every segment."
         )
     return float(np.asarray(value).item())

@@ -10,9 +10,10 @@ import pandas as pd
 
 from sclib._common import FloatArray, warn
 from sclib.covariance import VARIANCE, Cov, long_run_variance
+from sclib.dating._cuts import Positions, spans
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective, Walk, criteria
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.dating._search import Optima, Search
 
 #: No segment's variance is taken to be under this share of the whole sample's.
 LEAST_VARIANCE = 1e-12
@@ -83,7 +84,9 @@ class Gaussian(Deviance, SumOfSquares):
 
     def optima(self, search: Search) -> Optima:
         fit = self.fit
-        found = search.least_squares(fit.Z, fit.resid, fit.basis.floor, self._least_variance)
+        found = search.least_squares(
+            self.sample.axis, fit.Z, fit.resid, fit.basis.floor, self._least_variance
+        )
         return replace(found, costs=found.costs + self.sample.nobs * np.log(2 * np.pi))
 
     def table(self, optima: Optima) -> dict[str, FloatArray]:

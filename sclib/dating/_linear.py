@@ -18,9 +18,10 @@ from sclib.covariance import (
     whitened_meat,
     within_regimes,
 )
-from sclib.dating._objective import LastRegime, Objective, Walk, criteria, lwz_penalty
+from sclib.dating._cuts import Positions, spans
+from sclib.dating._objective import Objective, Regime, Walk, criteria, lwz_penalty
 from sclib.dating._partial import PartialChange, exactly_searched
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.dating._search import Optima, Search
 from sclib.regression import (
     LeastSquares,
     Regimes,
@@ -58,11 +59,12 @@ class SumOfSquares(Objective):
         if self.fixed:
             found = PartialChange(fit, self.fixed, search).optima()
         else:  # residuals have the segment RSS of y, without its level
-            found = search.least_squares(fit.Z, fit.resid, fit.basis.floor)
+            found = search.least_squares(self.sample.axis, fit.Z, fit.resid, fit.basis.floor)
         return replace(found, costs=np.where(found.costs > fit.rss_floor, found.costs, 0.0))
 
     def exact_up_to(self, search: Search) -> int:
-        return exactly_searched(self.sample.nobs, search) if self.fixed else search.max_breaks
+        most = search.max_breaks
+        return exactly_searched(search.cuts(self.sample.axis), most) if self.fixed else most
 
     def within(self, rows: slice) -> Self | None:
         kept = identified(self.sample[rows])
@@ -177,19 +179,22 @@ class SumOfSquares(Objective):
             tables.append(pd.DataFrame(table, [self.sample.columns[j] for j in self._free]))
         return tables
 
-    def last_regime(self, positions: Positions) -> LastRegime:
-        fit, start = self._fits(positions)[-1], (0, *positions)[-1]
-        terms = [self._term(len(positions), j) for j in range(self.sample.k)]
+    def regime(self, positions: Positions, i: int) -> Regime:
+        fit, rows = (
+            self._fits(positions)[0 if self.fixed else i],
+            spans(positions, self.sample.nobs)[i],
+        )
+        terms = [self._term(i, j) for j in range(self.sample.k)]
         if lost := [repr(term) for term in terms if term not in fit.sample.columns]:
             warn(
-                f"{listed(lost)} is constant or collinear in the last regime; the forecast "
+                f"{listed(lost)} is constant or collinear in regime {i + 1}; the forecast "
                 "takes it to stay so."
             )
         pick = 1.0 * (np.array(terms)[:, None] == np.array(fit.sample.columns))
-        root, resid = pick @ fit.whitener, fit.resid[start - self.sample.nobs :]
+        root, resid = pick @ fit.whitener, fit.resid[rows] if self.fixed else fit.resid
         df = max(len(resid) - len(self._free) + len(lost), 1)
         variance = float(resid @ resid) / df
-        return LastRegime(pick @ fit.params, root @ root.T * variance, variance, df)
+        return Regime(pick @ fit.params, root @ root.T * variance, variance, df)
 
     def walks(
         self, positions: Positions, cov: Cov | None, het_regressors: bool, het_errors: bool
@@ -219,6 +224,6 @@ class SumOfSquares(Objective):
 def _summary(fit: LeastSquares, cov: Cov | None) -> pd.DataFrame:
     if not fit.is_perfect:
         return coefficient_table(linear_fit(fit), cov)
-    warn(f"The fit is perfect on {fit.sample.labels.span}, so its tests are NaN.")
+    warn(f"The fit is perfect on {fit.sample.axis.span}, so its tests are NaN.")
     table = {"estimate": fit.params, "se": 0.0, "statistic": np.nan, "pvalue": np.nan}
     return pd.DataFrame(table, fit.sample.columns)

@@ -8,8 +8,9 @@ import numpy as np
 from sclib import pvalues
 from sclib._common import FloatArray
 from sclib.covariance import Cov
+from sclib.dating._cuts import Positions, spans
 from sclib.dating._objective import Objective
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.dating._search import Optima, Search
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class SupF:
     def law(self, **settings: Any) -> Any:
         return pvalues.law("sup-multiple", breaks=self.m, **settings)
 
+    def at_cuts(self, objective: Objective, optima: Optima, search: Search) -> FloatArray:
+        """Draws from the limit distribution, at just the cuts that the sample's ties leave."""
+        return _each_at_cuts(objective, slice(None), search)[:, self.m - 1]
+
 
 @dataclass(frozen=True)
 class UDMax(SupF):
@@ -47,14 +52,20 @@ class UDMax(SupF):
     def statistic(
         self, objective: Objective, optima: Optima, search: Search, cov: Cov | None
     ) -> float:
-        return float(self._each(objective, optima, cov).max())
+        return float(self._weighted(self._each(objective, optima, cov)).max())
 
     def tested(self, objective: Objective, search: Search) -> Positions:
         optima = objective.optima(replace(search, max_breaks=self.m))
-        return optima.positions[1 + int(UDMax._each(self, objective, optima, None).argmax())]
+        return optima.positions[1 + int(self._each(objective, optima, None).argmax())]
 
     def law(self, **settings: Any) -> Any:
         return pvalues.law("udmax", breaks=self.m, **settings)
+
+    def at_cuts(self, objective: Objective, optima: Optima, search: Search) -> FloatArray:
+        return np.asarray(self._weighted(_each_at_cuts(objective, slice(None), search)).max(axis=1))
+
+    def _weighted(self, statistics: FloatArray) -> FloatArray:
+        return statistics
 
     def _each(self, objective: Objective, optima: Optima, cov: Cov | None) -> FloatArray:
         return np.array([objective.statistic(optima, m, cov) for m in range(1, self.m + 1)])
@@ -67,10 +78,6 @@ class WDMax(UDMax):
     alpha: float
     critical: tuple[float, ...]
 
-    @classmethod
-    def of(cls, m: int, alpha: float, **settings: Any) -> "WDMax":
-        return cls(m, alpha, tuple(SupF(j + 1).law(**settings).isf(alpha) for j in range(m)))
-
     @property
     def name(self) -> str:
         return "WDmax"
@@ -78,8 +85,8 @@ class WDMax(UDMax):
     def law(self, **settings: Any) -> Any:
         return pvalues.law("wdmax", breaks=self.m, alpha=self.alpha, **settings)
 
-    def _each(self, objective: Objective, optima: Optima, cov: Cov | None) -> FloatArray:
-        return np.asarray(super()._each(objective, optima, cov) * self.critical[0] / self.critical)
+    def _weighted(self, statistics: FloatArray) -> FloatArray:
+        return np.asarray(statistics * self.critical[0] / self.critical)
 
 
 @dataclass(frozen=True)
@@ -105,13 +112,26 @@ class OneMore(SupF):
 
     def splittable(self, objective: Objective, optima: Optima, search: Search) -> list[slice]:
         segments = spans(optima.positions[self.m], objective.sample.nobs)
-        return [rows for rows in segments if rows.stop - rows.start >= 2 * search.min_size]
+        cuts = search.cuts(objective.sample.axis)
+        return [rows for rows in segments if len(cuts.within(rows.start, rows.stop))]
 
     def tested(self, objective: Objective, search: Search) -> Positions:
         return SupF(self.m + 1).tested(objective, search)
 
+    def at_cuts(self, objective: Objective, optima: Optima, search: Search) -> FloatArray:
+        once = replace(search, max_breaks=1)
+        each = [_each_at_cuts(objective, r, once) for r in self.splittable(objective, optima, once)]
+        return np.asarray(np.max([one[: min(map(len, each)), 0] for one in each], axis=0))
+
     def law(self, **settings: Any) -> Any:
         return _LargestOf(self.m + 1, pvalues.law("sup", **settings))
+
+
+def _each_at_cuts(objective: Objective, rows: slice, search: Search) -> FloatArray:
+    """Draws of supF(1), supF(2), … in one segment, independent of those in any other."""
+    edges, most = tuple(objective.sample.axis[rows].edges.tolist()), search.max_breaks
+    gains = pvalues.gains_at_cuts(edges, search.min_size, objective.breaking, most, rows.start or 0)
+    return gains / np.arange(1, most + 1)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ import pandas as pd
 
 from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import Cov
-from sclib.dating._search import Optima, Positions, Search
+from sclib.dating._cuts import Positions
+from sclib.dating._search import Optima, Search
 from sclib.models import Sample
 from sclib.regression import LeastSquares
 from sclib.resampling import Null
@@ -26,7 +27,7 @@ class Walk:
 
 
 @dataclass(frozen=True, eq=False)
-class LastRegime:
+class Regime:
     """What a linear forecast needs: the coefficients, their covariance, and σ²."""
 
     params: FloatArray
@@ -110,7 +111,8 @@ class Objective:
             for a, b in pairwise(self.summaries(positions, cov))
         ]
 
-    def last_regime(self, positions: Positions) -> LastRegime:
+    def regime(self, positions: Positions, i: int) -> Regime:
+        """Segment i, from 0, as a forecast needs it."""
         raise self._unknown("forecasts")
 
     def _unknown(self, wanted: str) -> ValueError:

@@ -1,19 +1,19 @@
 """Partial change: the search when some coefficients are common to all segments.
 
 Segment costs no longer add up, so Bellman's recursion does not apply as it stands. Where the
-partitions are few, all are tried. Elsewhere the search alternates between the common
-coefficients and the partition from several starts, and moves single breaks while that helps.
+partitions are few, all are tried. Elsewhere the local search starts from partitions that are best
+for some guess at the common coefficients.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import combinations
-from math import comb
 
 import numpy as np
 
-from sclib._common import FloatArray, progress_bar
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib._common import FloatArray
+from sclib.dating._cuts import Cuts, Positions, spans
+from sclib.dating._local import local_optima
+from sclib.dating._search import Optima, Search
 from sclib.models import constant_column
 from sclib.regression import Basis, LeastSquares, prediction_errors
 
@@ -26,6 +26,8 @@ class PartialChange:
 
     def __init__(self, fit: LeastSquares, fixed: tuple[int, ...], search: Search) -> None:
         self.fit, self.search, self.n = fit, search, fit.sample.nobs
+        self.cuts, self.together = search.cuts(fit.sample.axis), 1
+        self.breadth = _SCATTERED_STARTS + 8 * search.max_breaks
         breaking = np.delete(fit.sample.X, fixed, axis=1)
         self.basis = Basis.of(breaking, constant_column(breaking, fit.sample.root_weights))
         self.Z = self.basis(breaking)
@@ -34,83 +36,58 @@ class PartialChange:
         self.V = np.column_stack([Q[:, self.Z.shape[1] :], fit.resid])
 
     def optima(self) -> Optima:
-        top = self.search.max_breaks
-        exact = exactly_searched(self.n, self.search)
-        best = [min(self._every(m), key=_cost)[1] for m in range(1, exact + 1)]
-        if exact < top:
-            best += self._local_search(best)[exact:]
-        return Optima(np.array([self._solve(found)[0] for found in [(), *best]]), ((), *best))
+        most, exact = self.search.max_breaks, exactly_searched(self.cuts, self.search.max_breaks)
+        found: list[Positions] = [()]
+        for m in range(exact):  # each choice of the first m breaks, with its best last one
+            each = (self._insert(first, last_only=True) for first in self.cuts.every(m))
+            found.append(min(each, key=_cost)[1])
+        if exact < most:
+            origins = [*found, *self._bellman(self.fit.Z, self.fit.resid, self.fit.basis.floor)]
+            origins += self._scattered(most)
+            starts = [*origins, *(near for one in origins for near in self.neighbours(one))]
+            found = local_optima(self, found, starts, most, self.search.progress)
+        return Optima(np.array([*map(self.rss, found)]), tuple(found))
 
-    def _every(self, m: int) -> Iterator[tuple[float, Positions]]:
-        """Each choice of the first m − 1 breaks, with its best last one."""
-        size = self.search.min_size
-        for slack in combinations(range(self.n - (m + 1) * size + m - 1), m - 1):
-            first = tuple(gap + (j + 1) * size - j for j, gap in enumerate(slack))
-            yield self._insert(first, last_only=True)
+    def rss(self, positions: Positions) -> float:
+        return self._solve(positions)[0]
 
-    def _local_search(self, exact: list[Positions]) -> list[Positions]:
-        search, top = replace(self.search, progress=False), self.search.max_breaks
-        best: dict[int, tuple[float, Positions]] = {}
-        free = search.least_squares(self.fit.Z, self.fit.resid, self.fit.basis.floor)
-        queue = [(), *exact, *free.positions[1:], *self._scattered(top)]
-        seen, polished = set(queue), {}
-        with progress_bar(len(queue), "Partial change", self.search.progress, " starts") as bar:
-            for origin in queue:  # grows while any number of breaks improves
-                common = self._solve(origin)[1]
-                found = search.least_squares(self.Z, self.V @ common, self.basis.floor).positions
-                fewer = (origin[:j] + origin[j + 1 :] for j in range(len(origin)))
-                for start in filter(None, (*found, origin, self._insert(origin)[1], *fewer)):
-                    if len(start) > top:
-                        continue
-                    if start not in polished:
-                        polished[start] = self._relocate(start)
-                    cost, positions = polished[start]
-                    improves = cost < best.get(len(start), (np.inf,))[0]
-                    if improves:
-                        best[len(start)] = cost, positions
-                    if positions not in seen and (
-                        improves or len(queue) < _SCATTERED_STARTS + 8 * top
-                    ):
-                        seen.add(positions)
-                        queue.append(positions)
-                bar.total = len(queue)
-                bar.update()
-        return [best[m][1] for m in range(1, top + 1)]
+    def added(self, held: Positions, count: int, near: Positions = ()) -> Positions:
+        return self._insert(held)[1]
 
-    def _scattered(self, top: int) -> Iterator[Positions]:
+    def neighbours(self, positions: Positions) -> Iterator[Positions]:
+        """The best partitions at this one's common coefficients, and itself less a break."""
+        yield from self._bellman(self.Z, self.V @ self._solve(positions)[1], self.basis.floor)
+        yield from (positions[:j] + positions[j + 1 :] for j in range(len(positions)))
+
+    def _bellman(self, Z: FloatArray, y: FloatArray, floor: FloatArray) -> tuple[Positions, ...]:
+        search = replace(self.search, progress=False)
+        return search.least_squares(self.fit.sample.axis, Z, y, floor).positions[1:]
+
+    def _scattered(self, most: int) -> Iterator[Positions]:
         """Partitions from a fixed seed, whose common coefficients are far from each other's."""
         rng, size = np.random.default_rng(0), self.search.min_size
-        for m in np.resize(np.arange(top, 0, -1), _SCATTERED_STARTS):
+        for m in np.resize(np.arange(most, 0, -1), _SCATTERED_STARTS):
             gaps = np.sort(rng.integers(self.n - (m + 1) * size + 1, size=m))
-            yield tuple((gaps + size * np.arange(1, m + 1)).tolist())
-
-    def _relocate(self, positions: Positions) -> tuple[float, Positions]:
-        """Take out one break and put it back where it is best, until none moves."""
-        while True:
-            cost = self._solve(positions)[0]
-            for j in range(len(positions)):
-                moved = self._insert(positions[:j] + positions[j + 1 :])[1]
-                if moved != positions and self._solve(moved)[0] < cost:
-                    positions = moved
-                    break
-            else:
-                return cost, positions
+            yield self.cuts.nearest(gaps + size * np.arange(1, m + 1))
 
     def _insert(self, positions: Positions, last_only: bool = False) -> tuple[float, Positions]:
         """The best partition with one more break; an empty one if there is no room."""
-        size, segments = self.search.min_size, spans(positions, self.n)
+        segments = spans(positions, self.n)
+        if last_only and not len(self.cuts.within(segments[-1].start, self.n)):
+            return np.inf, ()
         errors = [self._errors(rows) for rows in segments]
         total = sum(e.T @ e for e in errors)
         best: tuple[float, Positions] = np.inf, ()
         for rows, ahead in list(zip(segments, errors, strict=True))[-1 if last_only else 0 :]:
-            if len(ahead) < 2 * size:
+            if not len(cuts := self.cuts.within(rows.start, rows.stop)):
                 continue
             before, after = (
-                np.cumsum(e[:, :, None] * e[:, None, :], axis=0)[size - 1 : -size]
+                np.cumsum(e[:, :, None] * e[:, None, :], axis=0)
                 for e in (ahead, self._errors(rows, step=-1))
             )
-            rss = _leftover(total - ahead.T @ ahead + before + after[::-1])
-            found = tuple(sorted((*positions, rows.start + size + int(rss.argmin()))))
+            split = before[cuts - rows.start - 1] + after[rows.stop - cuts - 1]
+            rss = _leftover(total - ahead.T @ ahead + split)
+            found = tuple(sorted((*positions, int(cuts[rss.argmin()]))))
             best = min(best, (float(rss.min()), found), key=_cost)
         return best
 
@@ -127,12 +104,11 @@ class PartialChange:
         return float(np.sum((errors @ weights) ** 2)), weights
 
 
-def exactly_searched(n: int, search: Search) -> int:
+def exactly_searched(cuts: Cuts, most: int) -> int:
     """Up to how many breaks every partition is tried."""
-    for m in range(2, search.max_breaks + 1):
-        if comb(n - (m + 1) * search.min_size + m - 1, m - 1) * max(n, 500) > _EXHAUSTIVE_ROWS:
-            return m - 1
-    return search.max_breaks
+    firsts = Cuts(cuts.within(0, cuts.n - cuts.size), cuts.n - cuts.size, cuts.size)
+    sweeps = _EXHAUSTIVE_ROWS / max(cuts.n, 500)
+    return next((m for m in range(1, most) if firsts.count(m) > sweeps), most)
 
 
 def _cost(candidate: tuple[float, Positions]) -> float:

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, Label, Result, fraction, listed, warn
+from sclib.axis import Axis
 from sclib.covariance import Cov, require_estimator
 from sclib.dating._argmax import quantile
+from sclib.dating._cuts import spans
 from sclib.dating._fitted import ModelLikelihood, UsersCost
 from sclib.dating._forecast import linear_forecast
 from sclib.dating._objective import Objective, warn_of_unidentified
-from sclib.dating._search import spans
-from sclib.models import future_rows, named, warn_of_own_cov
+from sclib.models import future_rows, warn_of_own_cov
 from sclib.plotting import BLUE, GREY, draw
 
 if TYPE_CHECKING:
@@ -41,14 +42,19 @@ class Partition(Result):
     @property
     def dates(self) -> tuple[Label, ...]:
         """The label of each old regime's last row."""
-        return tuple(self._index[np.array(self.positions, dtype=int) - 1])
+        return tuple(self._axis.labels_at(self.positions))
+
+    @property
+    def thresholds(self) -> tuple[Any, ...]:
+        """Each old regime's largest value of ``order_by``. Without that, the dates."""
+        return tuple(self._axis.values_at(self.positions).tolist())
 
     @property
     def segments(self) -> pd.Series:
         """Each row's segment, from 1, as a categorical."""
-        codes = np.searchsorted(self.positions, np.arange(len(self._index)), side="right")
+        codes = np.searchsorted(self.positions, np.arange(len(self._axis)), side="right")
         values = pd.Categorical.from_codes(codes, self._numbers.rename(None), ordered=True)
-        return pd.Series(values, self._index, name="segment")
+        return self._axis.series(values, "segment")
 
     @property
     def params(self) -> pd.DataFrame:
@@ -61,15 +67,13 @@ class Partition(Result):
     def fitted(self) -> pd.Series:
         """The fitted values."""
         values = self._objective.sample.unweighted(self._estimates[1])
-        return pd.Series(values, self._index, name="fitted", copy=True)
+        return self._axis.series(values, "fitted")
 
     @property
     def resid(self) -> pd.Series:
         """The response less the fitted values."""
         sample = self._objective.sample
-        return pd.Series(
-            sample.unweighted(sample.y - self._estimates[1]), self._index, name="resid"
-        )
+        return self._axis.series(sample.unweighted(sample.y - self._estimates[1]), "resid")
 
     def summary(self, cov: Cov | None = None) -> pd.DataFrame:
         """Each segment's coefficient tests, as in `coef_test`, taking the dates as known."""
@@ -100,10 +104,11 @@ class Partition(Result):
         Returns
         -------
         DataFrame
-            ``lower``, ``position``, ``upper`` and their labels, a row for each break.
+            ``lower``, ``position``, ``upper`` and their labels, a row for each break. Under
+            ``order_by``, also ``lower_threshold``, ``threshold`` and ``upper_threshold``.
         """
-        level, n = fraction("level", level), len(self._index)
-        require_estimator(cov, "An interval for a break date")
+        level, n = fraction("level", level), len(self._axis)
+        require_estimator(cov, "An interval for a break")
         position = np.array(self.positions, dtype=int)
         if (bounds := self._objective.bounds(self.positions, level, cov)) is None:
             walks = self._objective.walks(self.positions, cov, het_regressors, het_errors)
@@ -122,13 +127,9 @@ class Partition(Result):
         if self._at_the_edge:
             warn(self._at_the_edge)
         if (cut := (lower < 1) | (upper > n)).any():
-            dates = named(self._index[position[cut] - 1])
-            warn(f"The interval for the break at {dates} leaves the sample, and was cut to it.")
-        lower, upper = np.maximum(lower, 1).astype(int), np.minimum(upper, n).astype(int)
-        rows = {"lower": lower, "position": position, "upper": upper}
-        labels = (self._index[row - 1].to_flat_index() for row in rows.values())
-        dated = dict(zip(("lower_date", "date", "upper_date"), labels, strict=True))
-        return pd.DataFrame(rows | dated, self._numbers[:-1].rename("break"))
+            places = self._axis.names(position[cut])
+            warn(f"The interval for the break at {places} leaves the sample, and was cut to it.")
+        return self._axis.intervals(lower, position, upper)
 
     def changes(self, cov: Cov | None = None) -> pd.DataFrame:
         """How far each coefficient moves at each break, taking the dates as known.
@@ -136,8 +137,9 @@ class Partition(Result):
         Returns
         -------
         DataFrame
-            ``date``, ``estimate`` and ``se``, by break and term. The dates were chosen to make the
-            changes large, so their ratio is no test.
+            ``date``, ``estimate`` and ``se``, by break and term, and under ``order_by`` also
+            ``threshold``. The breaks were placed to make the changes large, so their ratio is
+            no test.
         """
         require_estimator(cov, "A change at a break")
         warn_of_unidentified(self._estimates[0])
@@ -147,16 +149,19 @@ class Partition(Result):
         ]
         table = pd.concat(tables, keys=range(1, len(tables) + 1), names=["break", "term"])
         table.insert(0, "date", [self.dates[i - 1] for i, _ in table.index])
+        if self._axis.order_by is not None:
+            table["threshold"] = [self.thresholds[i - 1] for i, _ in table.index]
         return table
 
     def predict(self, data: Any, level: float = 0.95) -> pd.DataFrame:
-        """Forecast from the last regime, which is taken to go on.
+        """Forecast from the last regime or, under an ordering variable, from each row's own.
 
         Parameters
         ----------
         data : DataFrame, array or int
             The rows that follow the sample, or how many steps ahead. Trends and seasons run on,
             and lags of the response take the forecasts: its own new values are never used.
+            Under an ordering variable, any rows that hold it.
         level : float
             Of the band, which presumes independent errors and known dates.
 
@@ -166,14 +171,18 @@ class Partition(Result):
             ``forecast``, ``lower`` and ``upper`` of the model's response.
         """
         cost, level = self._objective, fraction("level", level)
-        index, new = future_rows(cost.sample, data)
-        if isinstance(cost, ModelLikelihood):
-            found = cost.forecast(self.positions, index, new, level)
-        else:
-            found = linear_forecast(
-                cost.sample, cost.last_regime(self.positions), index, new, level
-            )
-        return pd.DataFrame(found, index, ["forecast", "lower", "upper"])
+        where, new = future_rows(cost.sample, data)
+        own = np.searchsorted(self._axis.time[np.array(self.positions, dtype=int) - 1], where.time)
+        found = np.empty((len(new), 3))
+        for i in np.unique(own).tolist():
+            if isinstance(cost, ModelLikelihood):
+                each = cost.forecast(self.positions, i, where, new, level)
+            else:
+                each = linear_forecast(
+                    cost.sample, cost.regime(self.positions, i), where, new, level
+                )
+            found[own == i] = each[own == i]
+        return pd.DataFrame(found, where.labels, ["forecast", "lower", "upper"])
 
     def plot(
         self,
@@ -188,15 +197,19 @@ class Partition(Result):
         ``confint=True``, or any `cov`, shades each break's interval at `level`.
         """
         sample = self._objective.sample
-        axis = sample.labels.axis
-        dots = {} if sample.labels.order is None else {"marker": ".", "linestyle": ""}
+        axis = sample.axis.scale
+        is_scatter = sample.axis.is_cross_section or sample.axis.has_ties
+        dots = {"marker": ".", "linestyle": ""} if is_scatter else {}
         data = pd.Series(sample.unweighted(sample.y), axis)
         ax = draw.line(data, ax, color=GREY, linewidth=1, label="data", **dots)
         ax.set_ylabel(draw.literal(sample.response))
         if not isinstance(self._objective, UsersCost):
-            fitted = self.fitted.set_axis(axis)
+            fitted = pd.Series(sample.unweighted(self._estimates[1]), axis)
             for i, rows in enumerate(spans(self.positions, sample.nobs)):
-                draw.line(fitted.iloc[rows], ax, color=BLUE, label=None if i else "fit")
+                # A line through the fits of one value would show only their order.
+                means = fitted.iloc[rows].groupby(level=0, observed=True, sort=False).mean()
+                mark = {"marker": "_", "markersize": 14} if len(means) == 1 else {}
+                draw.line(means, ax, color=BLUE, label=None if i else "fit", **mark)
         if (spread := self._objective.spread(self.positions)) is not None:
             half, x = 2 * sample.unweighted(spread), draw.coordinates(axis)
             ax.fill_between(
@@ -222,7 +235,7 @@ class Partition(Result):
             if name not in (held or ()) and np.ptp(x) > 1e-12 * np.abs(x).max()
             if np.corrcoef(x, np.arange(len(x)))[0, 1] ** 2 > 0.85
         ]
-        if trending and self.positions:
+        if trending and self.positions and not self._axis.is_cross_section:
             warn(
                 f"{listed(trending)} trends, and then this interval can be far too short. For a "
                 "break in a trend, use trend_breaks."
@@ -235,18 +248,21 @@ class Partition(Result):
     @property
     def _at_the_edge(self) -> str | None:
         """A caution, if the search could not move some break any further."""
-        size, lengths = self._settings["min_size"], np.diff([0, *self.positions, len(self._index)])
-        pinned = np.array(self.positions, dtype=int)[(lengths[:-1] == size) | (lengths[1:] == size)]
-        if size == 1 or not len(pinned):
+        size, edges = self._settings["min_size"], self._axis.edges
+        ends = np.array([0, *self.positions, len(self._axis)])
+        at = np.searchsorted(edges, ends[1:-1])
+        # What a move to the next cut would leave of the segment on that side.
+        left = np.array([edges[at - 1] - ends[:-2], ends[2:] - edges[at + 1]])
+        if not len(pinned := ends[1:-1][((left > 0) & (left < size)).any(axis=0)]):
             return None
         return (
-            f"The break at {named(self._index[pinned - 1])} leaves a segment as short as allowed, "
+            f"The break at {self._axis.names(pinned)} leaves a segment as short as allowed, "
             f"{size} rows, so the true one may lie beyond it. Try a smaller h or min_size."
         )
 
     @property
-    def _index(self) -> pd.Index:
-        return self._objective.sample.labels.index
+    def _axis(self) -> Axis:
+        return self._objective.sample.axis
 
     @property
     def _numbers(self) -> pd.Index:
@@ -257,12 +273,7 @@ class Partition(Result):
         return f"Partition with {m or 'no'} break{'s' * (m > 1)}"
 
     def _facts(self) -> Mapping[str, Any]:
-        facts, order = (
-            {"dates": self.dates, "positions": self.positions},
-            self._objective.sample.labels.order,
-        )
-        if order is not None:
-            facts[f"{order.name} there"] = tuple(order[position - 1] for position in self.positions)
+        facts = {**self._axis.place(self.positions, plural=True), "positions": self.positions}
         settings = dict(self._settings)
         cautions = filter(None, [settings.pop("caution", None), self._at_the_edge])
         return {**facts, **settings, "caution": " ".join(cautions) or None}

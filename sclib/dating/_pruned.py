@@ -5,12 +5,12 @@
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, compiled
+from sclib._common import BoolArray, FloatArray, IntArray, compiled
 from sclib.dating._bellman import rotate_lanes, segment_cost
 
 
 @compiled
-def mean_search(y: FloatArray, penalty: float, min_size: int) -> IntArray:
+def mean_search(y: FloatArray, penalty: float, min_size: int, is_cut: BoolArray) -> IntArray:
     """Functional pruning (Maidstone, Hocking, Rigaill and Fearnhead 2017), for a mean.
 
     As a function of the last segment's mean, each start has a cost, and the difference between
@@ -25,7 +25,7 @@ def mean_search(y: FloatArray, penalty: float, min_size: int) -> IntArray:
     best[0], edges[0, 0], count, now = -penalty, high, 1, 0
     for end in range(min_size, n + 1):
         new = end - min_size
-        if new >= min_size:
+        if new >= min_size and is_cut[new]:
             kept, left = 0, low
             for piece in range(count):
                 start, right = owners[now, piece], edges[now, piece]
@@ -61,6 +61,7 @@ def regression_search(
     least_variance: float,
     penalty: float,
     min_size: int,
+    is_cut: BoolArray,
     first: int,
     stop: int,
     count: int,
@@ -74,10 +75,10 @@ def regression_search(
     Each of `count` live starts has a Givens factor in a lane. `starts` holds it and, once it is
     beaten, the end from which its rival may follow a break. Returns the new count.
     """
-    width = rows.shape[1]
+    width, pruned = rows.shape[1], first
     work, totals = np.empty((width + 3, lanes.shape[2])), np.empty(lanes.shape[2])
     for t in range(first, stop):
-        if best[t] < np.inf:
+        if best[t] < np.inf and is_cut[t]:
             starts[0, count], starts[1, count] = t, len(best)
             lanes[:, :, count] = 0.0
             count += 1
@@ -91,8 +92,8 @@ def regression_search(
             if length >= min_size and totals[v] < least:
                 least, argument = totals[v], starts[0, v]
         best[end], previous[end] = least + penalty, argument
-        if end % 16 == 0:
-            kept = 0
+        if end >= pruned + 16 and is_cut[end]:
+            pruned, kept = end, 0
             for v in range(count):
                 if totals[v] > best[end]:
                     starts[1, v] = min(starts[1, v], end + min_size)

@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, cores, progress_bar
+from sclib._common import BoolArray, FloatArray, IntArray, cores, progress_bar
+from sclib.axis import Axis
 from sclib.dating._bellman import running_costs, solve_block, summarise_tiles
+from sclib.dating._cuts import Cuts, Positions
 
 #: The most segments × ((k + 1)² + breaks) of a compiled search: some ten minutes' work.
 MAX_WORK = 5e12
@@ -21,8 +23,6 @@ MAX_SEGMENTS = 5_000_000
 
 _LANES = 160  # their factors should stay in the first-level cache
 _WORTH_THREADS = 2e8
-
-Positions = tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +35,14 @@ class Optima:
 
 @dataclass(frozen=True)
 class Search:
-    """Which partitions are allowed."""
+    """How many breaks are searched for, and how far apart they must be."""
 
     min_size: int
     max_breaks: int
     progress: bool = False
+
+    def cuts(self, axis: Axis) -> Cuts:
+        return Cuts.of(axis, self.min_size)
 
     def inner_segments(self, n: int) -> int:
         """How many segments touch neither end of the sample."""
@@ -47,7 +50,12 @@ class Search:
         return span * (span + 1) // 2
 
     def least_squares(
-        self, Z: FloatArray, y: FloatArray, floor: FloatArray, least_variance: float = 0.0
+        self,
+        axis: Axis,
+        Z: FloatArray,
+        y: FloatArray,
+        floor: FloatArray,
+        least_variance: float = 0.0,
     ) -> Optima:
         """Minimise the RSS or, given a floor under the variance, the Gaussian deviance."""
         n, k = Z.shape
@@ -56,28 +64,29 @@ class Search:
         best, previous = self._table(n)
         rows, floor = np.ascontiguousarray(np.column_stack([Z, y])), np.append(floor, 0.0)
         best[0] = running_costs(rows, floor, least_variance)
-        best[0, : self.min_size] = np.inf
+        best[0, : self.min_size] = best[0, ~axis.is_cut] = np.inf
         last = running_costs(rows[::-1].copy(), floor, least_variance)[::-1]
         if work:
-            self._fill(rows, floor, least_variance, best, previous, work > _WORTH_THREADS)
+            self._fill(
+                axis.is_cut, rows, floor, least_variance, best, previous, work > _WORTH_THREADS
+            )
         return self._optima(best, previous, last)
 
-    def any_cost(self, cost: Callable[[int, int], float], n: int, ending: Any = None) -> Optima:
+    def any_cost(self, axis: Axis, cost: Callable[[int, int], float], ending: Any = None) -> Optima:
         """Minimise the sum of ``cost(start, end)``, asking for each segment once at most.
 
         `ending` is a quick way to all segments with one end, as far as they could be best.
         """
-        size, total = self.min_size, self.inner_segments(n) + 2 * (n - 2 * self.min_size + 1)
+        n, cuts = len(axis), self.cuts(axis)
+        total = 2 * len(cuts.positions) + (cuts.count(2) if self.max_breaks > 1 else 0)
         self._refuse_past(total, MAX_SEGMENTS * (1 if ending is None else 200), "segment fits", n)
         (best, previous), last = self._table(n), np.full(n + 1, np.inf)
         best[0, n] = cost(0, n)
         with progress_bar(total, "Fitting segments", self.progress, " fits") as bar:
-            for end in range(size, n - size + 1) if self.max_breaks else ():
+            for end in cuts.positions.tolist() if self.max_breaks else ():
                 best[0, end], last[end] = cost(0, end), cost(end, n)
-                starts = np.arange(size, end - size + 1 if self.max_breaks > 1 else 0)
-                if len(starts):
-                    before = best[:-1, starts[0] : starts[-1] + 1]
-                    totals = before + self._costs(cost, ending, end, starts, before)
+                if len(starts := cuts.within(0, end if self.max_breaks > 1 else 0)):
+                    totals = best[:-1, starts] + self._costs(cost, ending, end, starts, best[:-1])
                     best[1:, end], previous[1:, end] = (
                         totals.min(axis=1),
                         starts[totals.argmin(axis=1)],
@@ -86,10 +95,11 @@ class Search:
         return self._optima(best, previous, last)
 
     @staticmethod
-    def _costs(
-        cost: Any, ending: Any, end: int, starts: IntArray, before: FloatArray
-    ) -> FloatArray:
-        costs = np.full(len(starts), np.nan) if ending is None else ending(end, starts, before)
+    def _costs(cost: Any, ending: Any, end: int, starts: IntArray, best: FloatArray) -> FloatArray:
+        costs = np.full(len(starts), np.nan)
+        if ending is not None:
+            first, stop = starts[0], starts[-1] + 1
+            costs = ending(end, first, best[:, first:stop])[starts - first]
         for i in np.flatnonzero(np.isnan(costs)):
             costs[i] = cost(int(starts[i]), end)
         return costs
@@ -101,6 +111,7 @@ class Search:
 
     def _fill(
         self,
+        is_cut: BoolArray,
         rows: FloatArray,
         floor: FloatArray,
         least_variance: float,
@@ -135,6 +146,7 @@ class Search:
                 lanes = -(-(stop - first) // blocks)
                 lanes += -lanes % 16 if lanes > 16 else 0  # whole vectors
                 list(run(partial(solve, stop=stop, lanes=lanes), range(first, stop, lanes)))
+                best[:, first:stop][:, ~is_cut[first:stop]] = np.inf  # no segment starts in a tie
                 if shown:
                     bar.update(sum(range(first - 2 * size + 1, stop - 2 * size + 1)))
 
@@ -160,8 +172,3 @@ class Search:
                 f"{what}, past the limit of {limit:.2g}. Raise h, lower max_breaks (1 is always "
                 "quick), or average the data over longer periods."
             )
-
-
-def spans(positions: Positions, n: int) -> list[slice]:
-    """The rows of each segment."""
-    return [slice(start, end) for start, end in zip((0, *positions), (*positions, n), strict=True)]

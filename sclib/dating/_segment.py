@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, Model, is_number, progress_bar
-from sclib.dating._entry import read_min_size, read_objective
+from sclib.axis import Axis
+from sclib.dating._entry import read_min_size, read_objective, room_for_breaks
 from sclib.dating._fitted import UsersCost
 from sclib.dating._likelihood import Deviance, Gaussian
 from sclib.dating._linear import SumOfSquares
@@ -56,6 +57,7 @@ def segment(
     size = read_min_size(
         None, usual if min_size is None else min_size, n, k, isinstance(cost, UsersCost)
     )
+    room_for_breaks(cost.sample.axis, size)
     result = _ByDefaultPenalty if penalty is None else Partition
     if penalty is None:
         penalty = (cost.breaking + 2) * np.log(n) * _unit(cost)
@@ -117,13 +119,18 @@ class _Penalised(Search):
     penalty: float = 0.0
 
     def least_squares(
-        self, Z: FloatArray, y: FloatArray, floor: FloatArray, least_variance: float = 0.0
+        self,
+        axis: Axis,
+        Z: FloatArray,
+        y: FloatArray,
+        floor: FloatArray,
+        least_variance: float = 0.0,
     ) -> Optima:
         (n, k), size = Z.shape, self.min_size
         # Running sums are exact enough unless the penalty is tiny beside the whole variation.
         if k == 1 and np.ptp(Z) == 0 and not least_variance and self.penalty > 1e-11 * (y @ y):
             scale = float(y.std())
-            return _followed(mean_search(y / scale, self.penalty / scale**2, size))
+            return _followed(mean_search(y / scale, self.penalty / scale**2, size, axis.is_cut))
         self._refuse(n * n / 2 * (k + 1) ** 2, MAX_WORK, n)
         data = np.ascontiguousarray(np.column_stack([Z, y])), np.append(floor, 0.0), least_variance
         best, previous = np.r_[-self.penalty, np.full(n, np.inf)], np.zeros(n + 1, np.int32)
@@ -138,23 +145,31 @@ class _Penalised(Search):
                         np.pad(starts, [(0, 0), room]),
                     )
                 count = regression_search(
-                    *data, self.penalty, size, first, stop, count, lanes, starts, best, previous
+                    *data,
+                    self.penalty,
+                    size,
+                    axis.is_cut,
+                    first,
+                    stop,
+                    count,
+                    lanes,
+                    starts,
+                    best,
+                    previous,
                 )
                 bar.update(stop - first)
         return _followed(previous)
 
-    def any_cost(self, cost: Callable[[int, int], float], n: int, ending: Any = None) -> Optima:
+    def any_cost(self, axis: Axis, cost: Callable[[int, int], float], ending: Any = None) -> Optima:
         """Without pruning, since a cost of the user's may rise when a segment is split."""
-        size = self.min_size
-        self._refuse(n * n / 2, MAX_SEGMENTS * (1 if ending is None else 200), n)
+        n, cuts = len(axis), self.cuts(axis)
+        self._refuse(len(axis.edges) ** 2 / 2, MAX_SEGMENTS * (1 if ending is None else 200), n)
         best, previous = np.full(n + 1, np.inf), np.zeros(n + 1, np.int32)
-        with progress_bar(n, "Segmenting", self.progress, " rows") as bar:
-            for end in range(size, n + 1):
-                best[end], starts = cost(0, end), np.arange(size, end - size + 1)
+        with progress_bar(len(cuts.positions) + 1, "Segmenting", self.progress, " cuts") as bar:
+            for end in [*cuts.positions.tolist(), n]:
+                best[end], starts = cost(0, end), cuts.within(0, end)
                 if len(starts):
-                    totals = best[starts] + self._costs(
-                        cost, ending, end, starts, best[None, starts]
-                    )
+                    totals = best[starts] + self._costs(cost, ending, end, starts, best[None])
                     if totals.min() + self.penalty < best[end]:
                         best[end], previous[end] = (
                             totals.min() + self.penalty,

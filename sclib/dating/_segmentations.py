@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sclib import pvalues
 from sclib._common import (
     FloatArray,
     Result,
@@ -72,7 +73,9 @@ class Segmentations(Result):
             For the sequential tests.
         """
         if cov is not None and m != "sequential":
-            raise ValueError("cov applies only to select('sequential'); the dates do not use it.")
+            raise ValueError(
+                "cov applies only to select('sequential'); the search does not use it."
+            )
         if not isinstance(m, str):
             return self._partition(self._breaks(m, least=0), {})
         one_of("m", m, (*CRITERIA, "sequential"))
@@ -138,7 +141,7 @@ class Segmentations(Result):
         if not self._has_room(self._breaks(m, least=0)):
             raise ValueError(
                 f"With m={m}, no segment has the {2 * self._search.min_size} rows that a further "
-                "break needs. Use a smaller h."
+                "break needs, on either side of a cut. Use a smaller h."
             )
         return self._test(OneMore(m), cov, method, reps, seed)[0]
 
@@ -238,13 +241,17 @@ class Segmentations(Result):
         most = count("max_breaks", self._search.max_breaks)
         if m == "udmax":
             return UDMax(most)
-        law = {"k": self._objective.breaking, "trim": self._trim}
-        return WDMax.of(
-            most,
-            fraction("alpha", alpha),
-            **law,
-            method="limit" if method == "limit" else "published",
-        )
+        alpha, method = fraction("alpha", alpha), "limit" if method == "limit" else "published"
+        critical = (self._limit(SupF(j + 1), method).isf(alpha) for j in range(most))
+        return WDMax(most, alpha, tuple(critical))
+
+    def _limit(self, test: SupF, method: str) -> Any:
+        """A statistic's limit distribution, which with ties is that of the cuts that exist."""
+        axis, k = self._objective.sample.axis, self._objective.breaking
+        if not pvalues.is_coarse(axis.edges):
+            return test.law(k=k, trim=self._trim, method=method)
+        draws = test.at_cuts(self._objective, self._optima, self._search)
+        return pvalues.law_at_cuts(draws, k, len(self._search.cuts(axis).positions))
 
     def _test(
         self, test: SupF, cov: Cov | None, method: str, reps: int, seed: Any
@@ -260,7 +267,7 @@ class Segmentations(Result):
             law: Any = resampling.law(self._redrawn(resampling, test, cov))
             settings |= resampling.settings
         else:
-            law = test.law(k=objective.breaking, trim=self._trim, method=method)
+            law = self._limit(test, method)
         name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
         doubt = self._caution(test, cov, method)

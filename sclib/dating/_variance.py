@@ -10,12 +10,13 @@ import pandas as pd
 
 from sclib._common import FloatArray, Model, TestResult
 from sclib.covariance import VARIANCE, Cov, coefficient_table
+from sclib.dating._cuts import Positions, spans
 from sclib.dating._entry import searched
 from sclib.dating._likelihood import LEAST_VARIANCE, Deviance
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._multiple_tests import SupF
-from sclib.dating._objective import LastRegime, criteria
-from sclib.dating._search import Optima, Positions, Search, spans
+from sclib.dating._objective import Regime, criteria
+from sclib.dating._search import Optima, Search
 from sclib.dating._segmentations import Segmentations
 from sclib.models import Sample, linear_sample
 from sclib.regression import LeastSquares, least_squares, linear_fit, solve
@@ -69,7 +70,9 @@ class Variance(Deviance):
 
     def optima(self, search: Search) -> Optima:
         resid = self.fit.resid
-        found = search.least_squares(np.empty((len(resid), 0)), resid, np.empty(0), self._least)
+        found = search.least_squares(
+            self.sample.axis, np.empty((len(resid), 0)), resid, np.empty(0), self._least
+        )
         return replace(found, costs=found.costs + len(resid) * np.log(2 * np.pi))
 
     def table(self, optima: Optima) -> dict[str, FloatArray]:
@@ -101,11 +104,11 @@ class Variance(Deviance):
         fits = (solve(squares[rows]) for rows in spans(positions, squares.nobs))
         return [coefficient_table(linear_fit(fit), cov) for fit in fits]
 
-    def last_regime(self, positions: Positions) -> LastRegime:
+    def regime(self, positions: Positions, i: int) -> Regime:
         variances, lever = self.variances(positions), self.fit.whitener
-        Q, df = self.sample.X @ lever, self.sample.nobs - (0, *positions)[-1] - 1
-        return LastRegime(
-            self.fit.params, lever @ (Q.T * variances) @ Q @ lever.T, variances[-1], df
+        Q, own = self.sample.X @ lever, variances[spans(positions, self.sample.nobs)[i]]
+        return Regime(
+            self.fit.params, lever @ (Q.T * variances) @ Q @ lever.T, own[0], len(own) - 1
         )
 
     def _row_deviances(self, positions: Positions) -> Callable[[int, slice], FloatArray]:

@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import Model, one_of
+from sclib._common import IntArray, Model, one_of
+from sclib.axis import Axis
 from sclib.covariance import VARIANCE, Cov, describe_cov
 from sclib.fluctuation._functionals import Limit
 from sclib.fluctuation._paths import Estimates, LinearPaths, ResidualSums, SquareSums
 from sclib.fluctuation._process import Process
 from sclib.fluctuation._score_paths import ScoreSums
 from sclib.models import linear_sample, warn_of_own_cov
-from sclib.regression import as_fit, least_squares
+from sclib.regression import Fit, as_fit, least_squares
 
 KINDS = ("rec-cusum", "ols-cusum", "rec-mosum", "ols-mosum", "re", "me")
 
@@ -67,8 +68,8 @@ def fluctuation_process(
     else:
         paths, columns = ResidualSums.of(fit, cov, recursive, window), (kind,)
     steps = sample.nobs - sample.k if recursive or kind == "cusum-sq" else sample.nobs
-    limit = _limit("motion" if recursive else "bridge", window, steps, len(paths.rows))
-    return Process(kind, paths.observed(), columns, sample.labels, paths, limit, settings)
+    limit = _limit("motion" if recursive else "bridge", window, steps, paths.rows, sample.axis)
+    return Process(kind, paths.observed(), columns, sample.axis, paths, limit, settings)
 
 
 def score_process(
@@ -100,14 +101,24 @@ def score_process(
     fit = as_fit(model, data, order_by)
     source = fit.adapter if fit.least_squares is None else fit.least_squares.sample.origin.fit
     warn_of_own_cov(source, cov, heteroskedastic=True)
+    return score_process_of(fit, variance, cov, h)
+
+
+def score_process_of(
+    fit: Fit, variance: bool = False, cov: Cov | None = None, h: float | None = None
+) -> Process:
+    """The same, of a sample that is already fitted."""
     paths = ScoreSums.of(fit, cov, bool(variance), h)
     columns = (*fit.columns, VARIANCE) if variance else fit.columns
     settings = {**fit.settings, "variance": variance, "h": h, "cov": describe_cov(cov)}
-    limit = _limit("bridge", h, fit.nobs, len(paths.rows))
-    return Process("score", paths.observed(), columns, fit.labels, paths, limit, settings)
+    limit = _limit("bridge", h, fit.nobs, paths.rows, fit.axis)
+    return Process("score", paths.observed(), columns, fit.axis, paths, limit, settings)
 
 
-def _limit(process: str, h: float | None, steps: int, points: int) -> Limit:
-    if points < 3:
-        raise ValueError(f"The path would have only {points} points; it needs more rows.")
-    return Limit(process, h, np.arange(steps - points + 1, steps + 1) / steps)
+def _limit(process: str, h: float | None, steps: int, rows: IntArray, axis: Axis) -> Limit:
+    if len(rows) < 3:
+        raise ValueError(f"The path would have only {len(rows)} points; it needs more rows.")
+    kept = np.flatnonzero(axis.is_cut[rows + 1]) if axis.has_ties else None
+    if kept is not None and not (rows[kept] < len(axis) - 1).any():
+        raise axis.too_few_values("This process reaches no such place.")
+    return Limit(process, h, np.arange(steps - len(rows) + 1, steps + 1) / steps, kept)

@@ -1,12 +1,13 @@
 """Functionals: from a path to one statistic, and the name of that statistic's limit law."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from sclib._common import AGGREGATES, FloatArray, floor_share, fraction, one_of
+from sclib import pvalues
+from sclib._common import AGGREGATES, FloatArray, IntArray, floor_share, fraction, one_of
 
 NAMES = ("max", "range", "mean-l2", "max-l2", "sup-lm", "ave-lm", "exp-lm")
 
@@ -18,6 +19,26 @@ class Limit:
     process: str  # "motion" or "bridge"
     h: float | None  # the lag of its increments, if it is those
     t: FloatArray
+    #: The points that split no tie, which alone make up the process; None if there are no ties.
+    kept: IntArray | None = None
+
+    @property
+    def steps(self) -> int:
+        """How many steps lie between t = 0 and t = 1."""
+        return round(1 / float(self.t[-1] - self.t[-2]))
+
+    def draws(self, statistic: Callable[[FloatArray], FloatArray], k: int) -> FloatArray:
+        """A statistic of the limit process, at the kept points alone."""
+        ends = np.rint(self.t[self.kept] * self.steps).astype(int)
+        starts = np.maximum(ends - floor_share(self.steps, self.h), 0) if self.h else 0 * ends
+        knots = np.unique([0, *starts, *ends, self.steps])
+        t, (first, last) = knots / self.steps, np.searchsorted(knots, [starts, ends])
+
+        def of_motions(W: FloatArray) -> FloatArray:
+            W = W - t[:, None] * W[:, -1:] if self.process == "bridge" else W
+            return statistic(W[:, last] - W[:, first])
+
+        return pvalues.brownian_statistics(of_motions, t, k)
 
     @property
     def law(self) -> str:
@@ -45,6 +66,14 @@ class Functional:
     #: What each point is divided by before it is shown, at the chosen rows.
     weight: Any = 1.0
 
+    def at(self, kept: IntArray, points: int) -> "Functional":
+        """The same on just some of a path's points."""
+        first, stop, _ = self.rows.indices(points)
+        rows = slice(*np.searchsorted(kept, [first, stop]).tolist())
+        weight = self.weight[kept[rows] - first] if np.ndim(self.weight) else self.weight
+        shape = None if self.shape is None else self.shape[kept]
+        return replace(self, rows=rows, shape=shape, weight=weight)
+
     def parts(self, paths: FloatArray) -> FloatArray:
         """Each component's contribution at the chosen rows."""
         return np.asarray(self.transform(paths[..., self.rows, :]) / self.weight)
@@ -59,6 +88,11 @@ class Functional:
 
 def functional_for(name: str, shape: str, trim: float, limit: Limit) -> Functional:
     """A named functional, fitted to a path's length and limit."""
+    whole = _on_every_point(name, shape, trim, limit)
+    return whole if limit.kept is None else whole.at(limit.kept, len(limit.t))
+
+
+def _on_every_point(name: str, shape: str, trim: float, limit: Limit) -> Functional:
     one_of("functional", name, NAMES)
     one_of("shape", shape, ("standard", "alternative"))
     if shape == "alternative" and (name != "max" or limit.h):

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, floor_share, is_number, listed, quietly, warn
+from sclib.axis import named
 from sclib.covariance import Cov, estimate_scale, long_run_variance, require_estimator
-from sclib.models import Sample, named
+from sclib.models import Sample
 from sclib.regression import (
     LeastSquares,
     estimate_maps,
@@ -197,6 +198,6 @@ def _identified(fit: LeastSquares, roots: FloatArray, rows: IntArray, expected: 
                 f"{culprits} is constant or collinear in nearly every window. Use a larger h, or "
                 "a process of residuals."
             )
-        labels = named(fit.sample.labels.index[rows[missing.any(axis=1)]])
+        labels = named(fit.sample.axis.labels[rows[missing.any(axis=1)]])
         warn(f"The path leaves out {labels}, where {culprits} is constant or collinear.")
     return windows

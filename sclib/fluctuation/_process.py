@@ -1,19 +1,19 @@
 """A fluctuation process: its path, boundary, plot and test."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sclib import pvalues
-from sclib._common import FloatArray, Result, TestResult, as_text, fraction, one_of
+from sclib._common import FloatArray, IntArray, Result, TestResult, as_text, fraction, one_of
+from sclib.axis import Axis
 from sclib.fluctuation._functionals import Functional, Limit, functional_for
 from sclib.fluctuation._paths import LinearPaths
 from sclib.fluctuation._plot import plot_process
 from sclib.fluctuation._score_paths import ScoreSums
-from sclib.models import Labels
 from sclib.resampling import METHODS, RESAMPLING, Resampling, caution
 
 _Statistic = Callable[[FloatArray], FloatArray]
@@ -33,7 +33,7 @@ class Process(Result):
     kind: str
     _values: FloatArray
     _columns: tuple[str, ...]
-    _labels: Labels
+    _axis: Axis
     _paths: LinearPaths | ScoreSums
     _limit: Limit
     _settings: Mapping[str, Any]
@@ -41,8 +41,8 @@ class Process(Result):
     @property
     def path(self) -> pd.DataFrame:
         """The process, a column for each component."""
-        index = self._labels.index[self._paths.rows]
-        return pd.DataFrame(self._values, index, self._columns, copy=True)
+        index = self._axis.labels[self._rows]
+        return pd.DataFrame(self._values[self._kept], index, self._columns, copy=True)
 
     def test(
         self,
@@ -99,7 +99,7 @@ class Process(Result):
         chosen = self._functional(functional, shape, trim)
         law, _ = self._law(functional, shape, trim, method, reps, seed)
         critical = law.isf(fraction("alpha", alpha))
-        index = self._labels.index[self._paths.rows]
+        index = self._axis.labels[self._rows]
         if chosen.shape is None:
             return pd.Series(critical, index[chosen.rows], name="boundary")
         return pd.Series(critical * chosen.shape, index, name="boundary")
@@ -126,7 +126,7 @@ class Process(Result):
         ``boundary=False`` leaves out the boundary, and ``components=False`` the thin curves. The
         rest is as in `test`.
         """
-        path = self.path.set_axis(self._labels.axis[self._paths.rows])
+        path = self.path.set_axis(self._axis.scale[self._rows])
         critical = None
         if boundary:
             critical = self.boundary(alpha, functional, shape, trim, method, reps=reps, seed=seed)
@@ -134,6 +134,20 @@ class Process(Result):
         return plot_process(
             ax, path, chosen, critical, alpha, aggregate, self._name(functional), components
         )
+
+    @property
+    def _kept(self) -> slice | IntArray:
+        return slice(None) if self._limit.kept is None else self._limit.kept
+
+    @property
+    def _rows(self) -> IntArray:
+        """The observation that labels each point."""
+        return self._paths.rows[self._kept]
+
+    def _peak(self, functional: str) -> int:
+        """The position at which a functional's curve is highest."""
+        chosen = self._functional(functional, "standard", 0.15)
+        return int(self._rows[chosen.rows][chosen.curve(self._values[self._kept]).argmax()]) + 1
 
     def _caution(self, method: str) -> str | None:
         null, cov = self._paths.null, self._paths.cov
@@ -147,17 +161,21 @@ class Process(Result):
         return caution(null, method, cov)
 
     def _functional(self, functional: str, shape: str, trim: float) -> Functional:
-        return functional_for(functional, shape, trim, self._limit)
+        chosen = functional_for(functional, shape, trim, self._limit)
+        if not (self._rows[chosen.rows] < len(self._axis) - 1).any():
+            raise self._axis.too_few_values("This functional leaves out every one; lower trim.")
+        return chosen
 
     def _statistic(self, functional: Any, shape: str, trim: float) -> _Statistic:
         """A function from a stack of paths to their statistics."""
         if callable(functional):
-            return lambda paths: np.array([_one_number(functional, path) for path in paths])
-        return self._functional(functional, shape, trim)
+            return lambda paths: np.array([_one_number(functional, p[self._kept]) for p in paths])
+        chosen = self._functional(functional, shape, trim)
+        return lambda paths: chosen(paths[:, self._kept])
 
     def _statistics_of(self, Y: FloatArray, functional: str, shape: str, trim: float) -> FloatArray:
         """The statistic of other responses, a column each, on the same regressors."""
-        return self._functional(functional, shape, trim)(self._paths(self._paths.fit.resid_of(Y)))
+        return self._statistic(functional, shape, trim)(self._paths(self._paths.fit.resid_of(Y)))
 
     def _law(
         self, functional: Any, shape: str, trim: float, method: str, reps: int, seed: Any
@@ -170,20 +188,31 @@ class Process(Result):
             return resampling.law(
                 map(statistic, self._paths.redrawn(resampling))
             ), resampling.settings
-        if isinstance(statistic, Functional) and statistic.law:
-            return pvalues.law(**statistic.law, k=k, method=method), {}
+        if not callable(functional):
+            chosen = self._functional(functional, shape, trim)
+            if self._limit.kept is not None and pvalues.is_coarse(self._axis.edges):
+                return self._law_at_cuts(functional, shape, trim), {}
+            if chosen.law:
+                return pvalues.law(**chosen.law, k=k, method=method), {}
         # On the path's own grid, because a functional may depend on the number of points.
-        steps = round(1 / (self._limit.t[-1] - self._limit.t[-2]))
         law = pvalues.functional_law(
             lambda path: float(statistic(path[None, -len(self._values) :])[0]),
             process=self._limit.process,
             k=k,
             h=self._limit.h,
-            steps=steps,
+            steps=self._limit.steps,
             reps=reps,
             seed=seed,
         )
         return law, resampling.settings
+
+    def _law_at_cuts(self, functional: str, shape: str, trim: float) -> pvalues.Law:
+        kept, k = np.arange(len(self._values))[self._kept], len(self._columns)
+        limit = replace(self._limit, kept=kept[pvalues.thinned(len(kept))])
+        chosen = functional_for(functional, shape, trim, limit)
+        rows = self._rows[self._functional(functional, shape, trim).rows]
+        cuts = int(np.sum(rows < len(self._axis) - 1))
+        return pvalues.law_at_cuts(limit.draws(chosen, k), k, cuts, chosen.transform is np.square)
 
     def _name(self, functional: Any) -> str:
         if self.kind != "score":

@@ -5,23 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, quietly
+from sclib._common import FloatArray, IntArray
 from sclib.covariance import Cov, decorrelator, require_estimator, with_variance
 from sclib.fluctuation._paths import window_centres, window_width
-from sclib.models import Sample, as_sample, confirm_refit
+from sclib.models import Sample, as_sample
 from sclib.regression import (
     Fit,
     LeastSquares,
-    as_fit,
-    bare_fit,
     implied_regressions,
     linear_fit,
     polar,
-    triangle,
     window_sums,
     with_residuals,
 )
-from sclib.resampling import Null, Resampling
+from sclib.resampling import Null, Resampling, drawn_fits
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +50,7 @@ class ScoreSums:
             return self.fit.sample
         if self.model.adapter is None:
             raise ValueError("Scores alone say nothing of new rows; start from the fitted model.")
-        return replace(as_sample(self.model.adapter, use="monitoring"), labels=self.model.labels)
+        return replace(as_sample(self.model.adapter, use="monitoring"), axis=self.model.axis)
 
     def observed(self) -> FloatArray:
         return self._path(self.model)
@@ -79,13 +76,7 @@ class ScoreSums:
                 (self if fit is self.fit else replace(self, model=linear_fit(fit)))(U)
                 for fit, U in resampling.draws(self.null)
             )
-        if resampling.method == "sieve":
-            fits = self._sieved(resampling)
-        elif resampling.method == "simulated" and self.model.adapter is not None:
-            fits = self._refitted(resampling)
-        else:
-            fits = self._perturbed(resampling)
-        return (self._path(fit)[None] for fit in fits)
+        return (self._path(fit)[None] for fit in drawn_fits(self.model, resampling))
 
     @property
     def null(self) -> Null:
@@ -100,49 +91,3 @@ class ScoreSums:
 
     def _sums(self, scores: FloatArray) -> FloatArray:
         return np.cumsum(scores, axis=0) if self.width is None else window_sums(scores, self.width)
-
-    def _sieved(self, resampling: Resampling) -> Iterator[Fit]:
-        """Working residuals redrawn, or else each score, with the same signs for all."""
-        model = self.model
-        shared = replace(resampling, seed=int(resampling.generator().integers(2**63)))
-        draws = (shared.errors(Null(fit)) for fit in implied_regressions(model))
-        for batches in zip(*draws, strict=True):
-            for columns in np.array(batches).T:
-                if model.resid is not None:
-                    yield replace(model, resid=columns[:, 0])
-                else:
-                    yield replace(model, design=columns @ np.linalg.inv(model.whitener))
-
-    def _refitted(self, resampling: Resampling) -> Iterator[Fit]:
-        """Responses drawn from the fitted model, each fitted afresh."""
-        model, rows, rng = self.model.adapter, self.model.rows, resampling.generator()
-        assert model is not None
-        for draw in range(resampling.reps):
-            y = model.draw(rng)
-            if draw == 0:
-                confirm_refit(model)
-            while len(np.unique(y)) < model.categories:
-                y = model.draw(rng)
-            with quietly():  # an awkward draw is part of the law
-                refit = as_fit(model.refit(y[rows], model.X[rows], rows))
-            yield replace(refit, columns=self.model.columns)
-
-    def _perturbed(self, resampling: Resampling) -> Iterator[Fit]:
-        """Scores times standard normals (bootstrap), or normal scores of the same covariance."""
-        model = self.model
-        root = triangle(model.scores)
-        per_row = 1 if resampling.method == "bootstrap" else model.k
-        for batch in resampling.normals(model.nobs * per_row):
-            for z in batch.T.reshape(-1, model.nobs, per_row):
-                if model.resid is not None:
-                    Q, resid = model.design @ model.whitener, model.resid * z[:, 0]
-                    yield replace(model, resid=resid - Q @ (Q.T @ resid))
-                    continue
-                scores = model.scores * z if resampling.method == "bootstrap" else z @ root
-                yield bare_fit(
-                    scores - scores.mean(axis=0),
-                    model.columns,
-                    model.labels,
-                    model.intercept,
-                    model.description,
-                )

@@ -2,6 +2,6 @@
 
 from sclib.ftests._chow import chow_test
 from sclib.ftests._end_of_sample import end_of_sample_test
-from sclib.ftests._statistics import FStatistics, f_statistics
+from sclib.ftests._statistics import FStatistics, f_statistics, f_statistics_of
 
-__all__ = ["FStatistics", "chow_test", "end_of_sample_test", "f_statistics"]
+__all__ = ["FStatistics", "chow_test", "end_of_sample_test", "f_statistics", "f_statistics_of"]

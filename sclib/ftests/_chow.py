@@ -7,8 +7,9 @@ import numpy as np
 from scipy import special
 
 from sclib._common import FloatArray, Label, Model, TestResult, listed, one_of, warn
+from sclib.axis import known_positions
 from sclib.covariance import Cov, break_walds, describe_cov, require_estimator, wald_law
-from sclib.models import Sample, linear_sample, named, warn_of_own_cov
+from sclib.models import Sample, linear_sample, warn_of_own_cov
 from sclib.regression import (
     LeastSquares,
     Regimes,
@@ -31,6 +32,7 @@ def chow_test(
     seed: Any = 0,
     order_by: Any = None,
     fixed: Any = None,
+    threshold: Any = None,
 ) -> TestResult:
     """Test for breaks at dates that were chosen without looking at the data (Chow 1960).
 
@@ -41,7 +43,7 @@ def chow_test(
     model : str, Series, array, (y, X) or fitted OLS or WLS result
     data : DataFrame, optional
     at : label or list of labels
-        The last row of each old regime.
+        The label of each old regime's last row, also under `order_by`.
     asymptotic : bool
         Whether to compare q·F with χ²(q), and not F with its own law, for q tested changes.
     cov : estimator or callable, optional
@@ -54,18 +56,34 @@ def chow_test(
         A variable to order the rows by.
     fixed : str or list of str, optional
         Regressors whose coefficients are the same in every regime.
+    threshold : value or list of values, optional
+        In place of `at`: the largest value of `order_by` that each old regime may have.
+
+    Examples
+    --------
+    >>> import sclib
+    >>> schools = sclib.datasets.load("public_schools").dropna()
+    >>> test = sclib.chow_test("expenditure ~ income", schools, order_by="income", threshold=8000)
+    >>> test.method
+    'F(2, 46)'
+
+    References
+    ----------
+    Chow, G. C. (1960). Tests of equality between sets of coefficients in two linear regressions.
+    Econometrica 28, 591–605.
     """
     one_of("method", method, METHODS)
     require_estimator(cov, "The Chow test")
     fit = least_squares(linear_sample(model, data, order_by))
     sample, n = fit.sample, fit.sample.nobs
     warn_of_own_cov(sample.origin.fit, cov)
-    held, positions = fixed_columns(fixed, sample), _positions(sample, at)
-    regimes, dates = Regimes.of(fit, held), tuple(sample.labels.index[np.array(positions) - 1])
+    held, positions = fixed_columns(fixed, sample), known_positions(sample.axis, at, threshold)
+    regimes, dates = Regimes.of(fit, held), tuple(sample.axis.labels_at(positions))
+    given = f"at={at!r}" if threshold is None else f"threshold={threshold!r}"
     is_predictive = np.diff([0, *positions, n]).min() < regimes.q
     if is_predictive and cov is not None:
         raise ValueError(
-            f"at={at!r} leaves a regime with fewer rows than its {regimes.q} coefficients, which "
+            f"{given} leaves a regime with fewer rows than its {regimes.q} coefficients, which "
             "gives cov nothing to estimate. Use end_of_sample_test, or method='sieve' without cov."
         )
     df = n - regimes.rank(positions)
@@ -74,7 +92,9 @@ def chow_test(
             f"n = {n} rows are too few to fit k = {sample.k} coefficients in each regime."
         )
     if (changes := n - sample.k - df) == 0:
-        raise ValueError(f"The model has a break at {at!r} built in, so nothing is left to test.")
+        raise ValueError(
+            f"The model has the break of {given} built in, so nothing is left to test."
+        )
     _warn_of_stuck(sample, regimes.free, positions)
 
     def wald(fit: LeastSquares, U: FloatArray) -> Any:
@@ -93,7 +113,12 @@ def chow_test(
     )
     settings = {
         **sample.settings,
-        "at": dates if len(dates) > 1 else dates[0],
+        "at": None if threshold is not None else dates if len(dates) > 1 else dates[0],
+        **(
+            sample.axis.place(positions)
+            if threshold is not None or sample.axis.is_cross_section
+            else {}
+        ),
         "fixed": tuple(sample.columns[j] for j in held) or None,
         "cov": describe_cov(cov),
     }
@@ -112,26 +137,11 @@ def chow_test(
     return TestResult(name, observed if asymptotic else f, float(pvalue), found, settings, doubt)
 
 
-def _positions(sample: Sample, at: Any) -> tuple[int, ...]:
-    is_one = np.ndim(at) == 0 or (isinstance(at, tuple) and sample.labels.index.nlevels > 1)
-    if at is None or not (is_one or len(at)):
-        raise ValueError("chow_test needs at=, the label of the old regime's last row.")
-    positions = sorted(sample.labels.position(label, "at") for label in ([at] if is_one else at))
-    if len(set(positions)) < len(positions):
-        raise ValueError(f"at={at!r} names a row twice.")
-    if positions[-1] == sample.nobs:
-        raise ValueError(
-            f"at={at!r} leaves no row for the new regime. It can be any label between these: "
-            f"{named(sample.labels.index[[0, -2]])}."
-        )
-    return tuple(positions)
-
-
 def _warn_of_stuck(sample: Sample, free: list[int], positions: tuple[int, ...]) -> None:
     sides = (sample.X[a:b, free] for a, b in pairwise((0, *positions, sample.nobs)))
     spanned = [set(independent_columns(X)) for X in sides if len(X) >= len(free)]
     if stuck := [j for i, j in enumerate(free) if not all(i in side for side in spanned)]:
         warn(
             f"{listed(repr(sample.columns[j]) for j in stuck)} is constant or collinear on one "
-            "side of a tested date, so its coefficient cannot change there."
+            "side of a tested break, so its coefficient cannot change there."
         )

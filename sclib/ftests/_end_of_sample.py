@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sclib._common import FloatArray, Model, TestResult, count, one_of
+from sclib._common import FloatArray, Model, TestResult, count, listed, one_of
 from sclib.models import linear_sample
 from sclib.regression import LeastSquares, least_squares, solve_identified
 from sclib.resampling import RESAMPLING, Null, Resampling
@@ -51,6 +51,9 @@ def end_of_sample_test(
             f"rows={rows} is too many of n = {n}; it can be at most {most}. Use chow_test."
         )
     assert rows is not None
+    if not sample.axis.is_cut[n - rows]:
+        whole = listed(n - sample.axis.edges[-2:0:-1])
+        raise sample.axis.too_few_values(f"rows={rows} would split one; it can be {whole}.")
     if (work := n * rows * (rows + sample.k**2)) > MAX_WORK:
         raise ValueError(
             f"rows={rows} of n = {n:,} take {work:.2g} steps, past the limit of "
@@ -61,7 +64,7 @@ def end_of_sample_test(
         return float(_statistics(fit.Z[None, -rows:], u[None, -rows:], _whitener(u, rows))[0])
 
     observed = last(fit, fit.resid)
-    settings = {**sample.settings, "tested": sample.labels[-rows:].settings["rows"]}
+    settings = {**sample.settings, "tested": sample.axis[-rows:].settings["rows"]}
     resampling = Resampling("subsampling" if method == "published" else method, reps, seed)
     if method == "published":
         draws = [_earlier(fit, rows)]

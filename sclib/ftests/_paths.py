@@ -52,6 +52,6 @@ def warn_of_stuck(fit: LeastSquares, fixed: tuple[int, ...], positions: IntArray
     )
     stuck = listed(repr(sample.columns[j]) for i, j in enumerate(regimes.free) if i not in spanned)
     warn(
-        f"{stuck or 'A regressor'} is constant or collinear on one side of a tested date, "
+        f"{stuck or 'A regressor'} is constant or collinear on one side of a tested break, "
         "so its coefficient cannot change there."
     )

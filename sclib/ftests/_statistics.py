@@ -23,9 +23,10 @@ from sclib._common import (
     fraction,
     one_of,
 )
+from sclib.axis import Axis, named, position_at
 from sclib.covariance import Cov, describe_cov, require_estimator, wald_law
 from sclib.ftests._paths import f_paths, refuse_long_robust_path, warn_of_stuck
-from sclib.models import Sample, linear_sample, named, warn_of_own_cov
+from sclib.models import Sample, linear_sample, warn_of_own_cov
 from sclib.plotting import INK, draw
 from sclib.regression import LeastSquares, Regimes, fixed_columns, least_squares
 from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
@@ -65,7 +66,18 @@ def f_statistics(
     require_estimator(cov, "A path of F statistics")
     fit = least_squares(linear_sample(model, data, order_by))
     warn_of_own_cov(fit.sample.origin.fit, cov)
-    held = fixed_columns(fixed, fit.sample)
+    return f_statistics_of(fit, trim, start, end, cov, fixed_columns(fixed, fit.sample))
+
+
+def f_statistics_of(
+    fit: LeastSquares,
+    trim: float = 0.15,
+    start: Label = None,
+    end: Label = None,
+    cov: Cov | None = None,
+    held: tuple[int, ...] = (),
+) -> FStatistics:
+    """The same, of a sample that is already fitted."""
     positions = _candidates(fit.sample, fit.sample.k - len(held), trim, start, end)
     if cov is None:
         warn_of_stuck(fit, held, positions)
@@ -76,18 +88,20 @@ def f_statistics(
 
 
 def _candidates(sample: Sample, k: int, trim: float, start: Label, end: Label) -> IntArray:
-    n, labels = sample.nobs, sample.labels
+    n, axis = sample.nobs, sample.axis
     if n < (least := sample.k + k + 2):
         raise ValueError(f"n = {n} rows are too few; with k = {sample.k}, F tests need {least}.")
     trimmed = max(floor_share(n, fraction("trim", trim, 0.5)), k + 1)
-    first = trimmed if start is None else labels.position(start, "start")
-    last = n - trimmed if end is None else labels.position(end, "end")
+    first = trimmed if start is None else position_at(axis, start, "start")
+    last = n - trimmed if end is None else position_at(axis, end, "end")
     if not k < first <= last < n - k:
         raise ValueError(
             f"The candidates would be rows {first} to {last}. With n = {n} and k = {k}, start and "
-            f"end must be in order and between these: {named(labels.index[[k, n - k - 2]])}."
+            f"end must be in order and between these: {named(axis.labels[[k, n - k - 2]])}."
         )
-    return np.arange(first, last + 1)
+    if not len(cuts := axis.cuts(first, last)):
+        raise axis.too_few_values(f"None leaves from {first} to {last} before it; lower trim.")
+    return cuts
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -103,7 +117,7 @@ class FStatistics(Result):
     @property
     def path(self) -> pd.Series:
         """The statistic, by the label of the old regime's last row."""
-        index = self._fit.sample.labels.index[self._positions - 1]
+        index = self._axis.labels_at(self._positions)
         return pd.Series(self._values, index, name="F", copy=True)
 
     @property
@@ -119,7 +133,12 @@ class FStatistics(Result):
     @property
     def date(self) -> Label:
         """The label of the last of those rows."""
-        return self._fit.sample.labels.index[self.position - 1]
+        return self._axis.labels[self.position - 1]
+
+    @property
+    def threshold(self) -> Any:
+        """Its value of ``order_by``, which is the old regime's largest. Without that, the date."""
+        return self._axis.values_at([self.position]).tolist()[0]
 
     def test(
         self, functional: str = "sup", method: str = "published", *, reps: int = 999, seed: Any = 0
@@ -175,7 +194,7 @@ class FStatistics(Result):
         For ``"ave"`` and ``"exp"`` a dashed line shows the statistic that the boundary applies to.
         """
         critical = self.boundary(alpha, functional, method, pvalues=pvalues, reps=reps, seed=seed)
-        axis = self._fit.sample.labels.axis[self._positions - 1]
+        axis = self._axis.scale[self._positions - 1]
         ax = draw.line(
             (self.pvalues if pvalues else self.path).set_axis(axis),
             ax,
@@ -201,6 +220,10 @@ class FStatistics(Result):
         n, q = self._fit.sample.nobs, self._q
         factor, df = wald_law(self._cov, n, q, n - self._fit.sample.k - q)
         return special.fdtrc(q, df, factor * values / q)
+
+    @property
+    def _axis(self) -> Axis:
+        return self._fit.sample.axis
 
     @property
     def _q(self) -> int:
@@ -235,6 +258,9 @@ class FStatistics(Result):
         one_of("functional", functional, AGGREGATES)
         one_of("method", method, METHODS)
         if method not in RESAMPLING:
+            if len(self._positions) > 1 and pvalues.is_coarse(self._axis.edges):
+                cuts = tuple(self._positions.tolist())
+                return pvalues.f_law_at_cuts(functional, self._q, cuts, len(self._axis)), {}
             return pvalues.law(functional, k=self._q, trim=self._trim, method=method), {}
         resampling = Resampling(method, reps, seed)
         if self._cov is not None:
@@ -242,10 +268,10 @@ class FStatistics(Result):
         return resampling.law(self._redrawn(resampling, functional)), resampling.settings
 
     def _settings(self) -> dict[str, Any]:
-        candidates = self._fit.sample.labels[self._positions - 1].settings["rows"]
+        first, last = map(self._axis.name, self._positions[[0, -1]])
         fixed = tuple(self._fit.sample.columns[j] for j in self._fixed) or None
         own = {
-            "candidates": candidates,
+            "cuts": f"{len(self._positions)}, from {first} to {last}",
             "trim": self._trim,
             "fixed": fixed,
             "cov": describe_cov(self._cov),
@@ -256,7 +282,9 @@ class FStatistics(Result):
         return "F statistics"
 
     def _facts(self) -> Mapping[str, Any]:
-        peak = {"largest": float(self._values.max()), "date": self.date, "position": self.position}
-        at_the_edge = len(self._positions) > 1 and self.position in self._positions[[0, -1]]
-        caution = "The largest is the outermost candidate, so a break may lie beyond it."
-        return peak | self._settings() | {"caution": caution if at_the_edge else None}
+        peak = {"largest": float(self._values.max()), **self._axis.place([self.position])}
+        edges, (first, last) = self._axis.edges, self._positions[[0, -1]]
+        is_at_the_edge = first < last and self.position in {first, last} - {edges[1], edges[-2]}
+        doubt = "The largest is at the outermost cut, so a break may lie beyond it."
+        facts = peak | {"position": self.position} | self._settings()
+        return facts | {"caution": doubt if is_at_the_edge else None}

@@ -5,7 +5,6 @@ No other package reads a formula, drops a row or looks inside a fitted model.
 
 from sclib.models._adapter import Adapter
 from sclib.models._autoregressive import LagDesign
-from sclib.models._calendar import Calendar, lagged
 from sclib.models._formula import Design, learn
 from sclib.models._future import future_rows
 from sclib.models._gate import adapter_for, confirm_refit, is_fitted
@@ -19,21 +18,17 @@ from sclib.models._input import (
     warn_of_own_cov,
     with_lagged_response,
 )
-from sclib.models._labels import Labels, named, numbered
 from sclib.models._numbers import as_floats, refuse_infinite
-from sclib.models._order import in_time, time_order, usable_rows, warn_of_gaps
+from sclib.models._order import read_axis
 from sclib.models._recipe import Recipe
 from sclib.models._refusal import admitting
 from sclib.models._sample import Origin, Sample, constant_column
 from sclib.models._storage import restored_fit, stored_fit
 from sclib.models._tables import as_pandas, as_table, is_foreign
-from sclib.models._times import is_time, times
 
 __all__ = [
     "Adapter",
-    "Calendar",
     "Design",
-    "Labels",
     "LagDesign",
     "Origin",
     "Recipe",
@@ -50,23 +45,15 @@ __all__ = [
     "constant_column",
     "formula_rows",
     "future_rows",
-    "in_time",
     "is_fitted",
     "is_foreign",
-    "is_time",
-    "lagged",
     "learn",
     "linear_sample",
-    "named",
-    "numbered",
+    "read_axis",
     "read_model",
     "refuse_infinite",
     "restored_fit",
     "stored_fit",
-    "time_order",
-    "times",
-    "usable_rows",
-    "warn_of_gaps",
     "warn_of_own_cov",
     "with_lagged_response",
 ]

@@ -9,8 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, quietly
-from sclib.models._labels import numbered
-from sclib.models._order import warn_of_gaps
+from sclib.axis import numbered, warn_of_gaps
 from sclib.models._recipe import Recipe
 from sclib.models._refusal import refuse
 

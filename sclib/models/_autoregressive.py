@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, warn
+from sclib.axis import Calendar, lagged, named, numbered, times, warn_of_gaps, warn_of_irregular
 from sclib.models._adapter import Adapter
-from sclib.models._calendar import Calendar, lagged
-from sclib.models._labels import named, numbered
 from sclib.models._linear import Regression
 from sclib.models._numbers import as_floats
-from sclib.models._order import warn_of_gaps
-from sclib.models._times import times
 
 #: ("lag", variable, lag, differenced), ("power", exponent) of time, or ("cycle", its values).
 Term = tuple[Any, ...]
@@ -153,7 +150,8 @@ def _in_sequence(model: Any, name: str) -> pd.Index:
             f"This {name} was fitted to dates that repeat or are out of order, so its lags are not "
             "the past. Fit it to one series, oldest first."
         )
-    if (gaps := np.diff(Calendar.of(index).slots(index), prepend=-1) > 1).any():
+    warn_of_irregular(calendar := Calendar.of(index), index, f"This {name}")
+    if (gaps := np.diff(calendar.slots(index), prepend=-1) > 1).any():
         warn(
             f"The lags of this {name} reach across absent periods, before {named(index[gaps])}. "
             "Those of a formula with lag() do not."

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, caller, filtered, listed, warn
-from sclib.models._calendar import Calendar
+from sclib.axis import Calendar, warn_of_irregular
 from sclib.models._numbers import as_floats, looks_numeric, refuse_text
 from sclib.models._tables import as_table
 from sclib.models._transforms import transforms
@@ -72,6 +72,7 @@ def learn(
     table = _prepare(formula, data, variables)
     calendar = Calendar.of(data.index) if looks_back(formula) else Calendar()
     slots = calendar.slots(data.index)
+    warn_of_irregular(calendar, data.index, repr(formula))
     if re.search(_BY_ROW, formula) and len(slots) and slots[-1] >= len(slots):
         warn(f"{formula!r} counts rows, across absent periods too; lag() and diff() do not.")
     scope = transforms(slots) | context

@@ -59,7 +59,7 @@ def is_fitted(model: Model) -> bool:
 def adapter_for(result: Any) -> Adapter:
     """The adapter of a fit, unchecked: for those that sclib has made itself."""
     kind = _kind(getattr(result, "model", None))
-    if kind is Whitened and np.ndim(result.model.sigma) < 2 and not hasattr(result.model, "rho"):
+    if kind is Whitened and not hasattr(result.model, "rho") and _is_diagonal(result.model.sigma):
         kind = Regression
     return (Adapter if isinstance(kind, str) else kind)(result)
 
@@ -98,6 +98,10 @@ def confirm_refit(fit: Adapter) -> None:
 def _kind(model: Any) -> type[Adapter] | str:
     ancestors = (c.__name__ for c in type(model).__mro__ if c.__module__.startswith("statsmodels"))
     return next((_ADAPTERS[name] for name in ancestors if name in _ADAPTERS), Adapter)
+
+
+def _is_diagonal(sigma: Any) -> bool:
+    return bool(np.ndim(sigma) < 2 or np.count_nonzero(sigma) == np.count_nonzero(np.diag(sigma)))
 
 
 def _unsupported(fit: Adapter) -> str | None:

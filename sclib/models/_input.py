@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, Model, warn
+from sclib.axis import Axis, lagged, numbered, usable_rows, warn_of_irregular
 from sclib.models._adapter import Adapter
-from sclib.models._calendar import Calendar, lagged
 from sclib.models._formula import callers_data, learn, looks_back
 from sclib.models._gate import WHAT_WORKS, admit, is_fitted
-from sclib.models._labels import Labels, numbered
 from sclib.models._numbers import as_floats, refuse_infinite
-from sclib.models._order import in_time, usable_rows
+from sclib.models._order import read_axis
 from sclib.models._sample import Origin, Sample
 from sclib.models._tables import as_pandas, as_table, is_foreign
 
@@ -56,12 +55,12 @@ def as_sample(
         else:
             sample = array_rows(model)
         if data is None and isinstance(order_by, str):
-            data = pd.DataFrame(sample.X, sample.labels.index, sample.columns)
-        labels, rows = in_time(sample.labels.index, data, order_by, pooled)
+            data = pd.DataFrame(sample.X, sample.axis.labels, sample.columns)
+        axis, rows = read_axis(sample.axis.labels, data, order_by, pooled)
         sample = sample[rows]
-        origin = replace(sample.origin, arrays=(sample.y, sample.X, labels.index))
-        sample = replace(sample, labels=labels, origin=origin)
-    return complete_rows(with_lagged_response(sample) if dynamic else sample)
+        origin = replace(sample.origin, arrays=(sample.y, sample.X, axis.labels))
+        sample = replace(sample, axis=axis, origin=origin)
+    return complete_rows(with_lagged_response(sample) if dynamic else sample, pooled)
 
 
 def warn_of_own_cov(fit: Adapter | None, cov: Any, heteroskedastic: bool = False) -> None:
@@ -75,16 +74,17 @@ def warn_of_own_cov(fit: Adapter | None, cov: Any, heteroskedastic: bool = False
         )
 
 
-def complete_rows(sample: Sample) -> Sample:
-    """Refuse infinite values and drop missing ones."""
+def complete_rows(sample: Sample, pooled: bool = False) -> Sample:
+    """Refuse infinite values, drop missing ones, and put the rest in the order of the axis."""
     if sample.nobs == 0:
         raise ValueError("The data has no rows.")
     complete = None
     if not (np.isfinite(sample.y).all() and np.isfinite(sample.X).all()):
         values = np.column_stack([sample.y, sample.X])
-        refuse_infinite(values, (sample.response, *sample.columns), sample.labels.index)
+        refuse_infinite(values, (sample.response, *sample.columns), sample.axis.labels)
         complete = ~np.isnan(values).any(axis=1)
-    return sample[usable_rows(sample.labels, complete)]
+    rows = usable_rows(sample.axis, lambda: np.column_stack([sample.y, sample.X]), complete, pooled)
+    return sample[rows]
 
 
 def formula_rows(
@@ -95,12 +95,12 @@ def formula_rows(
     pooled: bool = False,
 ) -> Sample:
     """Every row of a formula's data, missing values included, in order of time."""
-    labels, rows = in_time(data.index, data, order_by, pooled and not looks_back(formula))
-    table = data if isinstance(rows, slice) else data.iloc[rows].set_axis(labels.index)
+    axis, rows = read_axis(data.index, data, order_by, pooled and not looks_back(formula))
+    table = data if isinstance(rows, slice) else data.iloc[rows].set_axis(axis.labels)
     design, y, X = learn(formula, table, context)
     origin = Origin(formula, design, table.copy(deep=False))
     return Sample(
-        y.copy(), X, labels, design.response, design.columns, origin, np.arange(len(data))[rows]
+        y.copy(), X, axis, design.response, design.columns, origin, np.arange(len(data))[rows]
     )
 
 
@@ -142,7 +142,7 @@ def array_rows(model: Model, first_label: int = 1) -> Sample:
     columns = tuple(names[1:]) if pair else ("Intercept",)
     origin = Origin(f"{names[0]} on {', '.join(columns)}" if pair else f"{names[0]} ~ 1")
     regressors = np.column_stack(X) if pair else np.ones((n, 1))
-    return Sample(y.copy(), regressors, Labels(index), names[0], columns, origin, np.arange(n))
+    return Sample(y.copy(), regressors, Axis.of(index), names[0], columns, origin, np.arange(n))
 
 
 def _columns(values: Any, prefix: str) -> list[tuple[str, Any]]:
@@ -179,13 +179,15 @@ def _fitted_rows(fit: Adapter) -> Sample:
         root_weights = np.sqrt(np.where(fit.weights > 0, fit.weights, np.nan))
         y, X = y * root_weights, X * root_weights[:, None]
     origin, rows = Origin(fit.description, fit=fit), np.arange(len(y))
-    return Sample(y, X, Labels(fit.index), fit.response, fit.columns, origin, rows, root_weights)
+    return Sample(y, X, Axis.of(fit.index), fit.response, fit.columns, origin, rows, root_weights)
 
 
 def with_lagged_response(sample: Sample) -> Sample:
     """Add y, lagged once, as the last regressor."""
-    index = sample.labels.index
-    before = lagged(sample.unweighted(sample.y), Calendar.of(index).slots(index))
+    timeline = sample.axis.timeline
+    if timeline.irregularity:
+        warn_of_irregular(timeline.calendar, timeline.labels, "dynamic=True")
+    before = lagged(sample.unweighted(sample.y), timeline.slots[sample.axis.rows])
     if sample.root_weights is not None:
         before *= sample.root_weights
     columns = (*sample.columns, f"lag({sample.response})")

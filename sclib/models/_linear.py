@@ -34,7 +34,8 @@ class Regression(_Linear):
 
     @property
     def weights(self) -> FloatArray | None:
-        sigma = getattr(self.model, "sigma", None)
+        sigma: Any = getattr(self.model, "sigma", None)
+        sigma = np.diag(sigma) if np.ndim(sigma) == 2 else sigma
         weights = np.asarray(getattr(self.model, "weights", 1) if sigma is None else 1 / sigma)
         return weights if np.ndim(weights) and np.ptp(weights) else None
 

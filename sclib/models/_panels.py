@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sclib.axis import is_time_name, part_of_year, times
 from sclib.models._refusal import refuse
-from sclib.models._times import is_time_name, part_of_year, times
 
 
 def refuse_panel(index: pd.Index, data: pd.DataFrame | None = None) -> None:

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray
+from sclib.axis import Axis
 from sclib.models._adapter import Adapter
 from sclib.models._formula import Design
-from sclib.models._labels import Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class Origin:
     arrays: tuple[FloatArray, FloatArray, pd.Index] | None = None  # y, X and labels, likewise
     fit: Adapter | None = None  # the user's fitted model
     dynamic: bool = False
+    trend: str | None = None  # the column that was added to hold the axis' time
 
     @property
     def is_least_squares(self) -> bool:
@@ -35,7 +36,7 @@ class Sample:
 
     y: FloatArray
     X: FloatArray
-    labels: Labels
+    axis: Axis
     response: str
     columns: tuple[str, ...]
     origin: Origin
@@ -48,7 +49,7 @@ class Sample:
             self,
             y=self.y[rows],
             X=self.X[rows],
-            labels=self.labels[rows],
+            axis=self.axis[rows],
             rows=self.rows[rows],
             root_weights=weights,
         )
@@ -68,7 +69,7 @@ class Sample:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"model": self.origin.description, **self.labels.settings}
+        return {"model": self.origin.description, **self.axis.settings}
 
     def with_regressors(self, X: FloatArray, columns: Any) -> "Sample":
         """The same rows on other regressors."""

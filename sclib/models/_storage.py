@@ -1,18 +1,19 @@
 """A fitted model as plain inputs, and back."""
 
-from dataclasses import asdict
 from typing import Any
 
 import pandas as pd
 
+from sclib.axis import Calendar
 from sclib.models._adapter import Adapter
 from sclib.models._autoregressive import LagDesign
-from sclib.models._calendar import Calendar
 from sclib.models._gate import adapter_for
 from sclib.models._recipe import Recipe
 
 #: What is stored as it stands, so that a refit's last digits cannot move a monitor's path.
 _KEPT = ("params", "scale", "names", "response", "columns", "formula", "description")
+#: Of an autoregression's terms. Format 2 held its calendar too, which the labels give anew.
+_DESIGN = ("formula", "response", "columns", "variables", "terms")
 
 
 def stored_fit(fit: Adapter) -> dict[str, Any]:
@@ -20,7 +21,9 @@ def stored_fit(fit: Adapter) -> dict[str, Any]:
     return {
         "recipe": fit.recipe.stored(),
         "rows": (fit.y, fit.X, fit.index),
-        "design": None if fit.design is None else asdict(fit.design),
+        "design": None
+        if fit.design is None
+        else {key: getattr(fit.design, key) for key in _DESIGN},
         "kept": {name: getattr(fit, name) for name in _KEPT if hasattr(fit, name)},
     }
 
@@ -32,5 +35,6 @@ def restored_fit(stored: dict[str, Any], frame: pd.DataFrame) -> Adapter:
     fit = adapter_for(recipe.fit(recipe.model(*rows), kept["params"]))
     vars(fit).update(kept, frame=frame, index=index)
     if (design := stored["design"]) is not None:
-        fit.design = LagDesign(**design | {"calendar": Calendar(**design["calendar"])})
+        terms = {key: design[key] for key in _DESIGN}
+        fit.design = LagDesign(**terms, calendar=Calendar.of(frame.index))
     return fit

@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from sclib.models._labels import numbered
+from sclib.axis import numbered
 
 
 def as_table(data: Any) -> pd.DataFrame:
@@ -50,5 +50,5 @@ def _column(column: Any) -> pd.Series:
     is_float = column.dtype.is_numeric() and not column.dtype.is_decimal()
     values = column.to_numpy() if is_float else column.to_list()
     if str(column.dtype).startswith("Enum"):
-        values = pd.Categorical(values, list(column.dtype.categories))
+        values = pd.Categorical(values, list(column.dtype.categories), ordered=True)
     return pd.Series(values, numbered(len(column)), name=column.name or None)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import IntArray
-from sclib.models._calendar import lagged
+from sclib.axis import lagged
 
 
 def transforms(slots: IntArray) -> dict[str, Callable[..., Any]]:

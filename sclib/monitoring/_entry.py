@@ -175,7 +175,7 @@ def _checked(settings: dict[str, Any], sample: Sample) -> dict[str, Any]:
             f"method={settings['method']!r} calibrates sclib's boundary, not your own."
         )
     one_of("functional", settings["functional"], ("max", "range") if kind == "me" else ("max",))
-    if sample.labels.order_by is not None or sample.root_weights is not None:
+    if sample.axis.order_by is not None or sample.root_weights is not None:
         raise ValueError(
             "New rows come in order of time and without weights: drop order_by or weights."
         )

@@ -6,19 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, as_text, warn
-from sclib.models import (
-    Calendar,
-    Sample,
-    as_pandas,
-    is_foreign,
-    is_time,
-    lagged,
-    named,
-    numbered,
-    refuse_infinite,
-    time_order,
-)
+from sclib._common import BoolArray, FloatArray, IntArray, as_text, warn
+from sclib.axis import Axis, Calendar, is_time, lagged, named, numbered, time_order, untied
+from sclib.models import Sample, as_pandas, is_foreign, refuse_infinite
 from sclib.monitoring._sources import ArraySource, FormulaSource
 
 
@@ -30,6 +20,8 @@ class Batch:
     y: FloatArray
     X: FloatArray
     index: pd.Index
+    #: Whether each is the last of its date.
+    is_cut: BoolArray
 
 
 class Feed:
@@ -69,7 +61,12 @@ class Feed:
         refuse_infinite(values, (self.history.response, *self.history.columns), table.index)
         if not (complete := ~np.isnan(values).any(axis=1)).all():
             warn(f"Rows with missing values were dropped: {named(table.index[~complete])}.")
-        return Batch(table, values[complete, 0], values[complete, 1:], table.index[complete])
+        values, index = values[complete], table.index[complete]
+        is_cut = np.ones(len(index), dtype=bool)
+        if self._in_time and not index.is_unique:
+            axis = Axis.of(self._calendar.times(index))
+            values, is_cut = values[untied(axis, values)], axis.is_cut[1:]
+        return Batch(table, values[:, 0], values[:, 1:], index, is_cut)
 
     def accept(self, batch: Batch) -> None:
         self._remember(batch.table)
@@ -82,10 +79,11 @@ class Feed:
 
     def _remember(self, table: pd.DataFrame) -> None:
         self.tables.append(table.copy())
-        # One row more than the lags need, which gives the last label and a dynamic model's y.
-        kept, slots = self.source.depth + 1, self._slots(table)
-        recent = pd.concat([self._tail, table]) if len(table) < kept and len(self._tail) else table
-        self._first, self._tail = self._first + slots[-kept:][0], recent.iloc[-kept:].copy()
+        # One date more than the lags need, which gives the last label and a dynamic model's y.
+        slots = self._slots(table)
+        recent = pd.concat([self._tail, table]) if len(self._tail) else table
+        kept = slots >= np.unique(slots)[-self.source.depth - 1 :][0]
+        self._first, self._tail = self._first + slots[kept][0], recent[kept].copy()
         for label, values in _rows(table):
             self._seen.setdefault(label, []).append(values)
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from sclib._common import FloatArray, Label, Result, as_text, listed, warn
 from sclib._stored import FORMAT, restore
+from sclib.axis import Axis, named
 from sclib.covariance import describe_cov
-from sclib.models import Labels, named
 from sclib.monitoring._detectors import Detector
 from sclib.monitoring._feed import Batch, Feed
 from sclib.monitoring._plot import plot_monitor
@@ -74,7 +74,7 @@ class Monitor(Result):
         path, detector = detector.advance(history.y, history.X)
         self._detector: Detector = detector
         self._steps = [
-            _Step(history.y, history.X, history.labels.index, path, path[:0], np.empty(0))
+            _Step(history.y, history.X, history.axis.labels, path, path[:0], np.empty(0))
         ]
         self._seen = history.nobs
         self._alarm: Alarm | None = None
@@ -133,7 +133,7 @@ class Monitor(Result):
         ``components=False`` leaves the thin curves out of the aggregate.
         """
         path = self._whole_path()
-        path.index = Labels(path.index).axis
+        path.index = Axis.of(path.index).scale
         monitored = path.iloc[self._fit.nobs :].dropna()
         sizes = pd.DataFrame(self._joined("sizes"), monitored.index, path.columns)
         boundary = pd.Series(self._joined("boundary"), monitored.index)
@@ -160,11 +160,13 @@ class Monitor(Result):
             return
         path, detector = self._detector.advance(batch.y, batch.X)
         positions, exists = self._seen + np.arange(1, count + 1), ~np.isnan(path[:, 0])
-        sizes, boundary, rule = self._rule.advance(path[exists], positions[exists] / n)
         if not exists.all():
             labels = named(batch.index[~exists])
             stuck = listed(map(repr, getattr(detector, "stuck", ())))
             warn(f"The path leaves out {labels}, where {stuck} is constant or collinear.")
+        exists &= batch.is_cut  # a date has one point, once all its rows are in
+        path[~exists] = np.nan
+        sizes, boundary, rule = self._rule.advance(path[exists], positions[exists] / n)
         if self._seen <= horizon * n < positions[-1]:
             warn(
                 f"The monitor has passed its horizon of {horizon:g} times the history. It goes "
@@ -208,7 +210,7 @@ class Monitor(Result):
             if alarm
             else "none",
             "model": self._fit.description,
-            "history": self._fit.labels.settings["rows"],
+            "history": self._fit.axis.settings["rows"],
             "monitored": f"{monitored}, up to {last}" if monitored else "no rows yet",
             "critical value": self._critical_value,
             **settings,

@@ -23,6 +23,7 @@ def plot_monitor(
     signed = not is_range and (path.shape[1] == 1 or not aggregate)
     label = "range so far" if is_range else "largest absolute value"
     parts = path if signed else sizes if is_range else path.abs()
+    parts = parts[~parts.index.duplicated(keep="last")]
     if signed or not aggregate:
         stack = draw.component_panels(parts, ax, title)
     else:

@@ -8,17 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, quietly
-from sclib.models import (
-    Design,
-    LagDesign,
-    Sample,
-    array_rows,
-    as_floats,
-    as_table,
-    learn,
-    numbered,
-    time_order,
-)
+from sclib.axis import numbered, time_order
+from sclib.models import Design, LagDesign, Sample, array_rows, as_floats, as_table, learn
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +17,7 @@ class FormulaSource:
     """Rows are tables of the formula's variables."""
 
     design: Design | LagDesign
-    #: How many earlier rows the formula looks back on.
+    #: How many earlier dates the formula looks back on.
     depth: int
     #: From the design's 1, y and X to the y and X of a fit that has coded them in its own way.
     recoding: FloatArray | None = None
@@ -37,15 +28,18 @@ class FormulaSource:
     ) -> "FormulaSource":
         source, slots = cls(design, 0, recoding), design.calendar.slots(table.index)
         whole = np.column_stack(source.build(table))
-        lags = int(np.isfinite(whole).all(axis=1).argmax())
+        starts = np.append(np.unique(slots, return_index=True)[1], len(table))  # of each date
+        first, dates = np.isfinite(whole).all(axis=1).argmax(), len(starts) - 1
+        lags = int(np.searchsorted(starts, first, side="right")) - 1
+
+        def is_rebuilt(date: int, depth: int) -> bool:
+            start, stop = starts[max(date - depth, 0)], starts[date + 1]
+            piece = np.column_stack(source.build(table.iloc[start:stop], slots[start]))
+            return np.allclose(piece[-1], whole[stop - 1], 1e-9, 0, True)
+
         for depth in (lags, lags + 12):  # the second, for lags whose gaps were filled
-            probes = {len(table) - 1, (len(table) + depth) // 2, depth + 1} & set(range(len(table)))
-            starts = {i: max(i - depth, 0) for i in probes}
-            pieces = {i: source.build(table.iloc[a : i + 1], slots[a]) for i, a in starts.items()}
-            if depth + 1 < len(table) and all(
-                np.allclose(np.column_stack(piece)[-1], whole[i], 1e-9, 0, True)
-                for i, piece in pieces.items()
-            ):
+            probes = {dates - 1, (dates + depth) // 2, depth + 1} & set(range(dates))
+            if depth + 1 < dates and all(is_rebuilt(date, depth) for date in probes):
                 return replace(source, depth=depth)
         raise ValueError(
             f"A row of {design.formula!r} depends on more than the few rows before it, so new rows "
@@ -112,7 +106,7 @@ class ArraySource:
                 f"New rows have {sample.k} regressors, and the history {len(self.columns)}."
             )
         labelled = any(isinstance(part, pd.Series | pd.DataFrame) for part in parts)
-        index = sample.labels.index if labelled else numbered(sample.nobs)
+        index = sample.axis.labels if labelled else numbered(sample.nobs)
         return pd.DataFrame(np.column_stack([sample.y, sample.X]), index), labelled
 
     def build(self, table: pd.DataFrame, first: int = 0) -> tuple[FloatArray, FloatArray]:
@@ -134,12 +128,15 @@ def source_of(sample: Sample, context: Any) -> tuple[Source, pd.DataFrame]:
         with suppress(ValueError), quietly():
             table = fit.frame.iloc[time_order(fit.frame.index)]
             ours, y, X = learn(fit.formula, table, context)
-            used = np.column_stack([np.ones(len(y)), y, X])[table.index.isin(sample.labels.index)]
+            used = np.column_stack([np.ones(len(y)), y, X])[table.index.isin(sample.axis.labels)]
+            used = (
+                used[np.argsort(np.argsort(sample.axis.rows))] if len(used) == sample.nobs else used
+            )
             recoding, design = _recoding(used, sample.y, sample.X[:, : len(columns)]), ours
     if design is not None and table is not None:
         return FormulaSource.of(design, table, recoding), table[list(design.variables)]
     is_mean = len(columns) == 1 and bool((sample.X[:, 0] == 1).all())
-    y, X, index = origin.arrays or (sample.y, sample.X, sample.labels.index)
+    y, X, index = origin.arrays or (sample.y, sample.X, sample.axis.labels)
     return ArraySource(sample.response, columns, is_mean), pd.DataFrame(
         np.column_stack([y, X]), index
     )

@@ -56,6 +56,8 @@ def axes(ax: Axes | None) -> Axes:
 
 def coordinates(index: pd.Index) -> Any:
     """Labels as matplotlib can place them."""
+    if isinstance(index, pd.CategoricalIndex):
+        return index.astype(str).to_numpy()
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
     return (index.tz_localize(None) if isinstance(index, pd.DatetimeIndex) else index).to_numpy()

@@ -52,11 +52,15 @@ def wdmax(k: int, trim: float, breaks: int, alpha: float) -> Tail:
     trim, rng = min(trim, 1 / (breaks + 1)), np.random.default_rng(0)
     n, least = _grid(trim, breaks, int(np.clip(6 / trim, 160, 400)))
     batches = int(np.clip(_WORK / 4 / (n**2 / 2 * (k + breaks)) / 64, 16, 300))
-    gains = np.vstack([best_gains(_walks(rng, n, k, 64), least, breaks) for _ in range(batches)])
+    gains = np.vstack([_gains(_walks(rng, n, k, 64), least, breaks) for _ in range(batches)])
     gains = gains * (critical := np.quantile(gains, 1 - alpha, axis=0))[0] / critical
     levels = special.ndtr(PLAIN[:-2])
     knots, images = (np.quantile(x, levels) for x in (gains.max(axis=1), gains[:, 0]))
     return partial(_shifted, sup_multiple(k, trim, 1), knots, images)
+
+
+def _gains(w: FloatArray, least: int, breaks: int) -> FloatArray:
+    return best_gains(w, np.arange(len(w)), least, breaks)
 
 
 def _walks(rng: np.random.Generator, n: int, k: int, paths: int) -> FloatArray:
@@ -80,8 +84,8 @@ def simulate(
     fine, coarse = np.empty((2, reps, breaks))
     for batch in np.array_split(np.arange(reps), -(-reps // 64)):
         w = _walks(rng, _REFINE * n, k, batch.size)
-        fine[batch] = best_gains(w, _REFINE * least, breaks)
-        coarse[batch] = best_gains(w[::_REFINE].copy(), least, breaks) / _REFINE
+        fine[batch] = _gains(w, _REFINE * least, breaks)
+        coarse[batch] = _gains(w[::_REFINE].copy(), least, breaks) / _REFINE
 
     m = np.arange(1, breaks + 1)
     largest = [np.maximum.accumulate(gains / m, axis=1) for gains in (fine, coarse)]

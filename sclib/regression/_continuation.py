@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from sclib._common import FloatArray
+from sclib._common import FloatArray, IntArray
 
 
-def continued(X: FloatArray, total: int) -> FloatArray:
-    """X run on to `total` rows, with NaN in the new rows of any column that follows no rule."""
-    longer = np.full((total, X.shape[1]), np.nan)
+def continued(X: FloatArray, rows: IntArray) -> FloatArray:
+    """These rows of X run on, with NaN in the new ones of any column that follows no rule."""
+    longer = np.full((len(rows), X.shape[1]), np.nan)
     for j, x in enumerate(X.T):
         slack = 1e-9 * np.ptp(x) + 1e-13 * np.abs(x).max()
         if period := _period(x, slack):
-            longer[:, j] = np.resize(x[:period], total)
+            longer[:, j] = x[rows % period]
         elif len(x) > 5:
-            longer[:, j] = _polynomial(x, total, slack)
-    longer[: len(X)] = X
+            longer[:, j] = _polynomial(x, rows, slack)
+    longer[rows < len(X)] = X[rows[rows < len(X)]]
     return longer
 
 
@@ -31,10 +31,10 @@ def _period(x: FloatArray, slack: float) -> int:
     return 0
 
 
-def _polynomial(x: FloatArray, total: int, slack: float) -> FloatArray:
-    t = np.arange(total)
+def _polynomial(x: FloatArray, rows: IntArray, slack: float) -> FloatArray:
+    t = np.arange(len(x))
     for degree in (1, 2, 3):
-        values = np.polynomial.Polynomial.fit(t[: len(x)], x, degree)(t)
-        if np.abs(values[: len(x)] - x).max() <= slack:
-            return np.asarray(values)
-    return np.full(total, np.nan)
+        curve = np.polynomial.Polynomial.fit(t, x, degree)
+        if np.abs(curve(t) - x).max() <= slack:
+            return np.asarray(curve(rows))
+    return np.full(len(rows), np.nan)

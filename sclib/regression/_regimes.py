@@ -108,11 +108,8 @@ class Regimes:
                 moments[i] -= row[:, i, None] / pivot * row
         return rss
 
-    def best_break_resid(self, U: FloatArray, candidates: IntArray | None = None) -> FloatArray:
-        """Each column's residuals under its own best single break, by default trimmed by 15%."""
-        if candidates is None:
-            trimmed = max(len(U) * 15 // 100, self.q + 1)
-            candidates = np.arange(trimmed, len(U) - trimmed + 1)
+    def best_break_resid(self, U: FloatArray, candidates: IntArray) -> FloatArray:
+        """Each column's residuals under its own best single break."""
         if not len(candidates):
             return U
         best = candidates[self.split_rss(U)[candidates - 1].argmin(axis=0)]

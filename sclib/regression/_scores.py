@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, Model
+from sclib.axis import Axis, usable_rows
 from sclib.models import (
     Adapter,
-    Labels,
     Origin,
     Sample,
     as_floats,
     as_sample,
     as_table,
     constant_column,
-    in_time,
+    read_axis,
     read_model,
     refuse_infinite,
-    usable_rows,
 )
 from sclib.regression._least_squares import LeastSquares, least_squares, solve, whitener
 
@@ -38,7 +37,7 @@ class Fit:
     resid: FloatArray | None
     whitener: FloatArray
     columns: tuple[str, ...]
-    labels: Labels
+    axis: Axis
     description: str
     intercept: int | None
     params: FloatArray | None = None
@@ -63,18 +62,18 @@ class Fit:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"model": self.description, **self.labels.settings}
+        return {"model": self.description, **self.axis.settings}
 
     def for_user(self) -> Any:
         """What a user's own function receives: a statsmodels result."""
         if self.adapter is not None and self.adapter.design is None:
             return self.adapter.result
         if self.least_squares is None:
-            return pd.DataFrame(self.scores, self.labels.index, self.columns)
+            return pd.DataFrame(self.scores, self.axis.labels, self.columns)
         from statsmodels.regression.linear_model import OLS
 
         sample = self.least_squares.sample
-        y = pd.Series(sample.y, sample.labels.index, name=sample.response)
+        y = pd.Series(sample.y, sample.axis.labels, name=sample.response)
         return OLS(y, pd.DataFrame(sample.X, y.index, sample.columns)).fit()
 
 
@@ -100,7 +99,7 @@ def linear_fit(fit: LeastSquares, adapter: Adapter | None = None) -> Fit:
         fit.resid,
         fit.whitener,
         sample.columns,
-        sample.labels,
+        sample.axis,
         sample.origin.description,
         sample.intercept,
         params=fit.params,
@@ -113,7 +112,7 @@ def linear_fit(fit: LeastSquares, adapter: Adapter | None = None) -> Fit:
 def bare_fit(
     scores: FloatArray,
     columns: tuple[str, ...],
-    labels: Labels,
+    axis: Axis,
     intercept: int | None,
     description: str,
 ) -> Fit:
@@ -122,7 +121,7 @@ def bare_fit(
         W, _ = whitener(scores, columns)
     except ValueError as error:
         raise ValueError(str(error).replace("regressor", "score of")) from None
-    return Fit(scores, None, W, columns, labels, description, intercept)
+    return Fit(scores, None, W, columns, axis, description, intercept)
 
 
 def implied_regressions(fit: Fit) -> list[LeastSquares]:
@@ -131,7 +130,7 @@ def implied_regressions(fit: Fit) -> list[LeastSquares]:
     pairs = [(y, ones) for y in Q.T] if fit.resid is None else [(fit.resid, Q)]
     origin, rows = Origin(fit.description), np.arange(fit.nobs)
     return [
-        solve(Sample(y, X, fit.labels, "score", fit.columns[: X.shape[1]], origin, rows))
+        solve(Sample(y, X, fit.axis, "score", fit.columns[: X.shape[1]], origin, rows))
         for y, X in pairs
     ]
 
@@ -146,12 +145,14 @@ def scores_at(fit: Fit, y: FloatArray, X: FloatArray) -> FloatArray:
 
 
 def _arranged(
-    index: pd.Index, data: Any, order_by: Any, pooled: bool, complete: Any = None
-) -> tuple[Labels, IntArray]:
-    labels, by_time = in_time(index, data, order_by, pooled)
+    index: pd.Index, data: Any, order_by: Any, pooled: bool, scores: FloatArray
+) -> tuple[Axis, IntArray]:
+    """The axis of the rows that have scores, and which rows those are."""
+    axis, by_time = read_axis(index, data, order_by, pooled)
     rows = np.arange(len(index))[by_time]
-    usable = usable_rows(labels, None if complete is None else complete[rows])
-    return labels[usable], rows[usable]
+    complete = ~np.isnan(scores[rows].sum(axis=1))
+    usable = usable_rows(axis, lambda: scores[rows], None if complete.all() else complete, pooled)
+    return axis[usable], rows[usable]
 
 
 def _given_scores(frame: pd.DataFrame, data: Any, order_by: Any, pooled: bool) -> Fit:
@@ -160,7 +161,7 @@ def _given_scores(frame: pd.DataFrame, data: Any, order_by: Any, pooled: bool) -
         raise ValueError(f"The scores have shape {frame.shape}; they need more rows than columns.")
     scores = np.column_stack([as_floats(column, str(name)) for name, column in frame.items()])
     refuse_infinite(scores, columns, frame.index)
-    labels, rows = _arranged(frame.index, data, order_by, pooled, ~np.isnan(scores).any(axis=1))
+    axis, rows = _arranged(frame.index, data, order_by, pooled, scores)
     scores = scores[rows]
     if (drift := np.abs(scores.mean(axis=0)) > 0.5 * scores.std(axis=0) / len(rows) ** 0.5).any():
         raise ValueError(
@@ -168,13 +169,14 @@ def _given_scores(frame: pd.DataFrame, data: Any, order_by: Any, pooled: bool) -
             "not sum to zero. For data, pass a formula first, as in ('y ~ x', data)."
         )
     intercept = next((j for j, name in enumerate(columns) if name in ("Intercept", "const")), None)
-    return bare_fit(scores, columns, labels, intercept, "given scores")
+    return bare_fit(scores, columns, axis, intercept, "given scores")
 
 
 def _m_estimate(model: Adapter, data: Any, order_by: Any, pooled: bool) -> Fit:
-    labels, rows = _arranged(
-        model.index, model.variables if data is None else data, order_by, pooled
-    )
+    by_row = np.zeros((len(model.index), len(model.params)))
+    by_row[model.scored_rows] = model.scores.values
+    table = model.variables if data is None else data
+    axis, rows = _arranged(model.index, table, order_by, pooled, by_row)
     # A row of the model may have no score, or under frequency weights several.
     place = np.full(len(model.index), -1)
     place[rows] = np.arange(len(rows))
@@ -195,7 +197,7 @@ def _m_estimate(model: Adapter, data: Any, order_by: Any, pooled: bool) -> Fit:
         resid,
         W,
         model.names,
-        labels[place[scored]],
+        axis[place[scored]],
         model.description,
         _intercept(model),
         params=model.params,

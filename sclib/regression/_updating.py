@@ -31,7 +31,7 @@ def recursive_residuals(model: Model, data: Any = None, *, order_by: Any = None)
     """
     fit = least_squares(linear_sample(model, data, order_by))
     errors, exists = prediction_errors(fit.Z, fit.resid[:, None], fit.basis.floor)
-    return pd.Series(errors[exists, 0], fit.sample.labels.index[exists], name="recursive residual")
+    return pd.Series(errors[exists, 0], fit.sample.axis.labels[exists], name="recursive residual")
 
 
 def prediction_errors(

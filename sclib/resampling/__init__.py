@@ -4,6 +4,8 @@ from sclib.resampling._autoregression import autoregression, bic_order, burg, in
 from sclib.resampling._cautions import caution
 from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
 from sclib.resampling._feedback import Feedback
+from sclib.resampling._futures import Future, futures
+from sclib.resampling._scores import drawn_fits
 from sclib.resampling._sieve import Sieve
 
 __all__ = [
@@ -11,6 +13,7 @@ __all__ = [
     "RESAMPLING",
     "Draws",
     "Feedback",
+    "Future",
     "Null",
     "Resampling",
     "Sieve",
@@ -18,5 +21,7 @@ __all__ = [
     "bic_order",
     "burg",
     "caution",
+    "drawn_fits",
+    "futures",
     "innovations",
 ]

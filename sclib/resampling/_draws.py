@@ -36,7 +36,11 @@ class Null:
     sigma: Any = None
 
     def tested_resid(self, U: FloatArray) -> FloatArray:
-        return (self.alternative or Regimes.of(self.fit).best_break_resid)(U)
+        if self.alternative is not None:
+            return self.alternative(U)
+        sample = self.fit.sample
+        trimmed = max(len(U) * 15 // 100, sample.k + 1)
+        return Regimes.of(self.fit).best_break_resid(U, sample.axis.cuts(trimmed, len(U) - trimmed))
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,18 +68,21 @@ class Resampling:
 
     def normals(self, n: int) -> Iterator[FloatArray]:
         """Batches of standard normals, n rows by a column per replication."""
-        if n * self.reps > MAX_DRAWS:
-            raise ValueError(
-                f"reps={self.reps} on {n} rows is past the limit of {MAX_DRAWS:,} draws. "
-                "Use fewer, or method='limit', which is accurate in a sample this long."
-            )
+        self._refuse_long(n)
         rng, batch = self.generator(), max(1, min(self.batch, _BATCH_CELLS // n))
         for done in range(0, self.reps, batch):
             yield rng.standard_normal((min(batch, self.reps - done), n)).T
 
+    def walks(self, n: int, like: FloatArray | None = None) -> Iterator[FloatArray]:
+        """Batches of random walks, a column each: normal ones, or with steps `like` these."""
+        sieve = None if like is None else Sieve.of(like, lambda E: E - E.mean(axis=0))
+        for z in self.normals(n):
+            yield np.cumsum(z if sieve is None else sieve.errors(z), axis=0)
+
     def draws(self, null: Null) -> Draws:
         """Redrawn data. No statistic depends on the stable model's β, so that is left out."""
         fit = null.fit
+        self._refuse_long(fit.sample.nobs)
         resid = fit.resid if null.resid is None else null.resid
         breaks = (fit.resid - resid)[:, None]
         if self.method != "sieve":
@@ -94,6 +101,7 @@ class Resampling:
     def errors(self, null: Null) -> Iterator[FloatArray]:
         """Batches of the sieve's residuals, on regressors that stay as they are."""
         fit = null.fit
+        self._refuse_long(fit.sample.nobs)
         breaks = (fit.resid - (fit.resid if null.resid is None else null.resid))[:, None]
         return (breaks + fit.resid_of(E) for E in self._sieved(null, breaks))
 
@@ -123,6 +131,13 @@ class Resampling:
                 None if null.sigma is None else (special.erf(abs(z) / 2**0.5) * n).astype(int) % n
             )
             yield spread * sieve.errors(z, rows)
+
+    def _refuse_long(self, n: int) -> None:
+        if n * self.reps > MAX_DRAWS:
+            raise ValueError(
+                f"reps={self.reps} on {n} rows is past the limit of {MAX_DRAWS:,} draws. "
+                "Use fewer, or method='limit', which is accurate in a sample this long."
+            )
 
     def law(self, statistics: Iterable[FloatArray]) -> "ResampledLaw":
         return ResampledLaw(np.sort(np.concatenate(list(statistics))), self.method)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, Result, correlation, count, floor_share, fraction, is_number
-from sclib.models import numbered
+from sclib.axis import numbered
 
 
 class Draw(NamedTuple):

@@ -87,4 +87,4 @@ class _TrendBreaks(Segmentations):
         return replace(result, name=f"{result.name} of the trend"), law
 
     def _has_room(self, m: int) -> bool:
-        return (m + 2) * self._search.min_size <= self._objective.sample.nobs
+        return m < self._search.cuts(self._objective.sample.axis).room

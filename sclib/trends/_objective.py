@@ -16,7 +16,7 @@ from sclib.covariance import (
     long_run_variance,
     within_regimes,
 )
-from sclib.dating import LastRegime, Optima, Positions, Search, SumOfSquares
+from sclib.dating import Cuts, Optima, Positions, Regime, Search, SumOfSquares
 from sclib.regression import LeastSquares, linear_fit, solve_identified
 from sclib.trends._search import TrendSearch, exactly_searched
 from sclib.trends._terms import SHAPES, Terms
@@ -35,14 +35,15 @@ class BrokenTrend(SumOfSquares):
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"shape": next(name for name in SHAPES if SHAPES[name] == self.terms.powers)}
+        shape = next(name for name in SHAPES if SHAPES[name] == self.terms.powers)
+        return {"shape": shape, "trend per": self.sample.axis.time_unit}
 
     @property
     def breaking(self) -> int:
         return len(self.terms.powers)
 
     def exact_up_to(self, search: Search) -> int:
-        return exactly_searched(self.sample.nobs, search.min_size, search.max_breaks)
+        return exactly_searched(search.cuts(self.sample.axis), search.max_breaks)
 
     def optima(self, search: Search) -> Optima:
         finder = self._search(search.min_size)
@@ -76,7 +77,8 @@ class BrokenTrend(SumOfSquares):
         return float(min(deviances[-1], deviances.min() + _STATIONARY))
 
     def _search(self, size: int = 1) -> TrendSearch:
-        return TrendSearch(self.terms, self.sample.X @ self.fit.whitener, self.fit.resid, size)
+        Q, cuts = self.sample.X @ self.fit.whitener, Cuts.of(self.sample.axis, size)
+        return TrendSearch(self.terms, Q, self.fit.resid, cuts)
 
     def _resid(self, positions: Positions) -> FloatArray:
         return self._search().given(self.terms.columns(positions)).resid
@@ -97,11 +99,9 @@ class BrokenTrend(SumOfSquares):
     def _maps(self, positions: Positions, terms: Terms | None = None) -> FloatArray:
         """For each segment, from the joint coefficients to those of the sample's own columns."""
         terms, k, W = terms or self.terms, self.sample.k, self.fit.whitener
-        line = W @ (self.sample.X @ W).T @ np.column_stack([terms.weights, terms.weights * terms.t])
-        line[
-            np.abs(line) * np.linalg.norm(self.sample.X, axis=0)[:, None]
-            < 1e-9 * np.linalg.norm(terms.weights)
-        ] = 0
+        basis = np.column_stack([terms.weights, terms.weights * terms.t])
+        line, norms = W @ (self.sample.X @ W).T @ basis, np.linalg.norm(self.sample.X, axis=0)
+        line[np.abs(line) * norms[:, None] < 1e-9 * np.linalg.norm(basis, axis=0)] = 0
         steps = [
             line @ ((-terms.t[b - 1], 1) if p else (1, 0)) for b in positions for p in terms.powers
         ]
@@ -141,17 +141,17 @@ class BrokenTrend(SumOfSquares):
             table[["estimate", "se"]] for table in self._combinations(positions, cov, maps, names)
         ]
 
-    def last_regime(self, positions: Positions) -> LastRegime:
+    def regime(self, positions: Positions, i: int) -> Regime:
         # A kink's date is a parameter too, and to first order it acts as a jump.
         free = replace(self.terms, powers=tuple(sorted({0, *self.terms.powers})))
         (fit, pad), (wide, wide_pad) = self._joint(positions), self._joint(positions, free)
         root, df = (
-            self._maps(positions, free)[-1] @ wide_pad @ wide.whitener,
+            self._maps(positions, free)[i] @ wide_pad @ wide.whitener,
             wide.sample.nobs - wide.sample.k,
         )
         variance = fit.rss / max(df, 1)
-        return LastRegime(
-            self._maps(positions)[-1] @ pad @ fit.params,
+        return Regime(
+            self._maps(positions)[i] @ pad @ fit.params,
             variance * root @ root.T,
             variance,
             max(df, 1),
@@ -175,7 +175,7 @@ class BrokenTrend(SumOfSquares):
             if 0 in self.terms.powers:
                 critical *= -2 * np.log(1 - np.sqrt(level)) / special.chdtri(1, 1 - level)
             edges = (0, *positions, n)
-            candidates = np.arange(edges[i] + 2, edges[i + 2] - 1)
+            candidates = self.sample.axis.cuts(edges[i] + 2, edges[i + 2] - 2)
             others = free.columns(positions[:i] + positions[i + 1 :])
             gains = self._search().given(others).gains(candidates)
             kept = candidates[gains >= gains.max() - critical * factor * fit.rss / df]

@@ -1,49 +1,59 @@
 """The best breaks in a trend. A kink ties its segments together, so their costs do not add up.
 
 Where the partitions are few enough, all are tried, each at the cost of one step of a Cholesky
-factorisation. Elsewhere the best on a coarse grid, and the best with one break fewer, are improved
-two neighbouring breaks at a time.
+factorisation. Elsewhere the local search starts from the best on a coarse grid, and moves two
+neighbouring breaks at a time.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from math import comb
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, compiled
-from sclib.dating import Positions
+from sclib.dating import Cuts, Positions, local_optima
 from sclib.trends._terms import Terms
 
 _EXHAUSTIVE = 12_000_000  # partitions
 _COARSE = 300_000
 
 
-def exactly_searched(n: int, size: int, most: int) -> int:
+def exactly_searched(cuts: Cuts, most: int) -> int:
     """Up to how many breaks every partition is tried."""
-    return next((m - 1 for m in range(3, most + 1) if _partitions(n, size, m) > _EXHAUSTIVE), most)
+    return next((m - 1 for m in range(3, most + 1) if cuts.count(m) > _EXHAUSTIVE), most)
 
 
-def _partitions(n: int, size: int, m: int) -> int:
-    return comb(max(n - (m + 1) * size + m, 0), m)
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class TrendSearch:
     """Q is an orthonormal basis of the regressors, and `resid` is orthogonal to it."""
 
     terms: Terms
     Q: FloatArray
     resid: FloatArray
-    size: int
+    cuts: Cuts
+    together: int = 2
+    breadth: int = 0
 
     def optima(self, most: int) -> list[Positions]:
-        n = len(self.resid)
-        every, exact = np.arange(self.size, n - self.size + 1), exactly_searched(n, self.size, most)
-        found = [(), *self._best(every, exact)[0]]
-        for m in range(exact + 1, most + 1):
-            found.append(min(map(self._polished, set(self._starts(found[-1], m))), key=self.rss))
-        return found
+        exact = exactly_searched(self.cuts, most)
+        found = [(), *self._best(self.cuts.positions, exact)[0]]
+        starts = [start for m in range(exact + 1, most + 1) for start in self._starts(m)]
+        return local_optima(self, found, starts, most, False) if starts else found
+
+    def added(self, held: Positions, count: int, near: Positions = ()) -> Positions:
+        """Two breaks are tried on a grid, and at every cut close to where they were."""
+        cuts = self.cuts.beside(held)
+        if count > 1:
+            around = np.searchsorted(cuts, near)[:, None] + np.arange(-40, 41)
+            grid = np.arange(0, len(cuts), max(1, len(self.cuts.positions) // 280))
+            cuts = cuts[np.union1d(grid, around.clip(0, len(cuts) - 1))]
+        if not len(cuts):
+            return ()
+        new = self.given(self.terms.columns(held))._best(cuts, count)[0][-1]
+        return tuple(sorted(held + new))
+
+    def neighbours(self, positions: Positions) -> list[Positions]:
+        return []
 
     def given(self, columns: FloatArray) -> "TrendSearch":
         """The search with these regressors too."""
@@ -51,7 +61,7 @@ class TrendSearch:
         left, sizes, _ = np.linalg.svd(rest / np.linalg.norm(columns, axis=0), full_matrices=False)
         new = left[:, sizes > 1e-9]
         return TrendSearch(
-            self.terms, np.hstack([self.Q, new]), self.resid - new @ (self.resid @ new), self.size
+            self.terms, np.hstack([self.Q, new]), self.resid - new @ (self.resid @ new), self.cuts
         )
 
     def rss(self, positions: Positions) -> float:
@@ -66,7 +76,7 @@ class TrendSearch:
         terms = self.terms
         products = terms.products(np.vstack([self.resid, self.Q.T]), candidates)
         times, powers = terms.t[candidates - 1], np.array(terms.powers)
-        onward = np.searchsorted(candidates, candidates + self.size)
+        onward = np.searchsorted(candidates, candidates + self.cuts.size)
         chosen, gains = _enumerate(
             np.ascontiguousarray(products),
             terms.moments(candidates),
@@ -80,38 +90,17 @@ class TrendSearch:
             for i, row in enumerate(chosen[:m])
         ], gains
 
-    def _starts(self, fewer: Positions, m: int) -> Iterator[Positions]:
-        n, size = len(self.resid), self.size
-        yield tuple(n * i // (m + 1) for i in range(1, m + 1))
-        if len(room := self._room(fewer, np.arange(size, n - size + 1))):
-            yield tuple(
-                sorted((*fewer, *self.given(self.terms.columns(fewer))._best(room, 1)[0][0]))
-            )
+    def _starts(self, m: int) -> Iterator[Positions]:
+        """Breaks at even distances, and the best on as fine a grid as can be tried in full."""
+        cuts = self.cuts
+        yield cuts.nearest(cuts.n * np.arange(1, m + 1) // (m + 1))
         for parts in (32, 16, 8, 4, 2, 1):  # of the shortest segment
-            steps = int(n / size * parts)
-            if parts <= size and max(_partitions(steps, parts, j + 1) for j in range(m)) <= _COARSE:
-                yield self._best(np.arange(parts, steps - parts + 1) * size // parts, m)[0][-1]
+            targets = np.arange(cuts.size * parts, (cuts.n - cuts.size) * parts + 1, cuts.size)
+            at = np.searchsorted(cuts.positions, targets // parts).clip(0, len(cuts.positions) - 1)
+            grid = replace(cuts, positions=np.unique(cuts.positions[at]))
+            if max(grid.count(j + 1) for j in range(m)) <= _COARSE:
+                yield self._best(grid.positions, m)[0][-1]
                 return
-
-    def _room(self, held: Positions, candidates: IntArray) -> IntArray:
-        distances = np.abs(candidates[:, None] - np.array(held))
-        return np.asarray(candidates[(distances >= self.size).all(axis=1)])
-
-    def _polished(self, positions: Positions) -> Positions:
-        n, size, seen = len(self.resid), self.size, set()
-        grid = np.arange(size, n - size + 1, max(1, n // 400))
-        while positions not in seen:
-            seen.add(positions)
-            for j in range(len(positions) - 1):
-                held, near = (
-                    positions[:j] + positions[j + 2 :],
-                    np.add.outer(positions[j : j + 2], np.arange(-40, 41)),
-                )
-                candidates = self._room(held, np.union1d(grid, near.clip(size, n - size)))
-                positions = tuple(
-                    sorted(held + self.given(self.terms.columns(held))._best(candidates, 2)[0][1])
-                )
-        return positions
 
 
 @compiled

@@ -1,11 +1,11 @@
 """A trend and its breaks as regressors. At position b, a jump is 1(t > b), a kink max(t − b, 0)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sclib._common import FloatArray, IntArray
-from sclib.models import Calendar, Sample
+from sclib.models import Sample
 from sclib.regression import independent_columns
 
 #: The powers of t − b that each shape adds after a break.
@@ -14,7 +14,7 @@ SHAPES = {"kink": (1,), "jump": (0,), "both": (0, 1)}
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Time, counted on the calendar from 1, and the rows' root weights."""
+    """The axis' time, and the rows' root weights."""
 
     t: FloatArray
     weights: FloatArray
@@ -47,13 +47,13 @@ class Terms:
 
 def with_trend(sample: Sample, shape: str = "kink") -> tuple[Sample, Terms]:
     """The sample with an intercept and a trend, unless its regressors already span them."""
-    index, n = sample.labels.index, sample.nobs
-    t = 1.0 + (Calendar.of(index).slots(index) if sample.labels.order is None else np.arange(n))
+    t, n = sample.axis.time, sample.nobs
     weights = np.ones(n) if sample.root_weights is None else sample.root_weights
     X, names = np.column_stack([sample.X, weights, weights * t]), [*sample.columns]
     for name in ("Intercept", "trend"):
         names.append(name + "_" * (name in names))
     kept = [*range(sample.k), *(j for j in independent_columns(X) if j >= sample.k)]
-    return sample.with_regressors(X[:, kept], [names[j] for j in kept]), Terms(
-        t, weights, SHAPES[shape]
-    )
+    added = names[-1] if len(names) - 1 in kept else None
+    sample = replace(sample, origin=replace(sample.origin, trend=added))
+    terms = Terms(t, weights, SHAPES[shape])
+    return sample.with_regressors(X[:, kept], [names[j] for j in kept]), terms

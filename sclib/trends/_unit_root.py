@@ -21,10 +21,11 @@ from sclib._common import (
     fraction,
     one_of,
 )
-from sclib.models import Labels, lagged, linear_sample
+from sclib.axis import Axis, lagged
+from sclib.models import linear_sample
 from sclib.plotting import INK, draw
 from sclib.regression import independent_columns, least_squares, triangle
-from sclib.resampling import Feedback, Resampling, Sieve
+from sclib.resampling import Feedback, Resampling
 from sclib.trends._terms import SHAPES, Terms, with_trend
 
 if TYPE_CHECKING:
@@ -74,6 +75,13 @@ def unit_root_test(
     one_of("method", method, ("simulated", "sieve", "limit"))
     own, trim = linear_sample(model, data, order_by), fraction("trim", trim, 0.5)
     least_squares(own)
+    if own.axis.has_ties:
+        tie = own.axis.name(int(own.axis.is_cut.argmin()))
+        raise ValueError(
+            f"A random walk has one value at a time, but {tie} "
+            "has several. Average them first, or keep one."
+        )
+    own.axis.warn_of_irregular("The unit root test")
     sample, terms = with_trend(own, shape)
     fit, n = least_squares(sample), sample.nobs
     most = (n - sample.k - 10) // 3
@@ -86,7 +94,7 @@ def unit_root_test(
     _refuse_long(n, width, count("reps", reps, least=99) * (method == "sieve"))
     if Feedback.of(own) is not None:
         raise ValueError("The test adds the response's lags itself; leave them out, and use lags=.")
-    test = _Regression(terms, sample.X @ fit.whitener, trim)
+    test = _Regression(terms, sample.axis.slots, sample.X @ fit.whitener, trim)
     # The lags of a trend are a trend, so the line can go first, which keeps the digits.
     y = sample.unweighted(sample.y)
     y = (y - np.polynomial.Polynomial.fit(terms.t, y, 1)(terms.t))[None]
@@ -98,14 +106,15 @@ def unit_root_test(
         )
     resampling, steps = Resampling(method, reps, seed), None
     if method == "sieve":
-        steps = Sieve.of(np.diff(y[0], prepend=y[0, 0]), lambda E: E - E.mean(axis=0))
+        steps = np.diff(y[0], prepend=y[0, 0])
     elif method == "limit" or n > _LONG:
         t = np.arange(1.0, _LONG + 1)
-        test, lags = _Regression(Terms(t, t**0, terms.powers), np.column_stack([t**0, t]), trim), 0
+        terms, X = Terms(t, t**0, terms.powers), np.column_stack([t**0, t])
+        test, lags = _Regression(terms, np.arange(_LONG), X, trim), 0
     draws = np.sort(np.concatenate([*test.redrawn(resampling, lags, steps)]))
     settings = {**own.settings, "shape": shape, "trim": trim, **resampling.settings}
     return UnitRootTest(
-        used, method, path[exists], candidates[exists], sample.labels, draws, settings
+        used, method, path[exists], candidates[exists], sample.axis, draws, settings
     )
 
 
@@ -131,6 +140,7 @@ class _Regression:
     """Δy on X, the break terms, lags of Δy and y₋₁, for a batch of series, a row each."""
 
     terms: Terms
+    slots: IntArray
     X: FloatArray
     trim: float
 
@@ -177,17 +187,17 @@ class _Regression:
             return np.asarray(M[0, 1] * np.sqrt(df / (M[0, 0] * M[1, 1] - M[0, 1] ** 2)))
 
     def redrawn(
-        self, resampling: Resampling, lags: int | None, steps: Sieve | None
+        self, resampling: Resampling, lags: int | None, steps: FloatArray | None
     ) -> Iterator[FloatArray]:
-        for z in replace(resampling, batch=max(1, 30_000 // len(self.X))).normals(len(self.X)):
-            Y = np.cumsum(z if steps is None else steps.errors(z), axis=0).T
+        batches = replace(resampling, batch=max(1, 30_000 // len(self.X)))
+        for Y in map(np.transpose, batches.walks(len(self.X), steps)):
             orders = self.lags(Y) if lags is None else np.full(len(Y), lags)
             for order in np.unique(orders):
                 yield np.nanmin(self.path(Y[orders == order], int(order)), axis=1)
 
     def _columns(self, Y: FloatArray, lags: int) -> tuple[FloatArray, FloatArray]:
         """The regressors and Δy, zero in rows that lack a lag, and the rows' weights."""
-        slots, weights = self.terms.t.astype(int), self.terms.weights
+        slots, weights = self.slots, self.terms.weights
         before = lagged(Y.T, slots)
         steps = Y.T - before
         own = np.array([*(lagged(steps, slots, j + 1) for j in range(lags)), before, steps]).T
@@ -212,7 +222,7 @@ class UnitRootTest(Result):
     method: str
     _values: FloatArray
     _positions: IntArray
-    _labels: Labels
+    _axis: Axis
     _draws: FloatArray
     _settings: Mapping[str, Any]
 
@@ -242,12 +252,12 @@ class UnitRootTest(Result):
     @property
     def date(self) -> Label:
         """The label of the last of those rows."""
-        return self._labels.index[self.position - 1]
+        return self._axis.labels[self.position - 1]
 
     @property
     def path(self) -> pd.Series:
         """The t statistic, by the label of the old regime's last row."""
-        return pd.Series(self._values, self._labels.index[self._positions - 1], name="t", copy=True)
+        return pd.Series(self._values, self._axis.labels[self._positions - 1], name="t", copy=True)
 
     def critical_value(self, alpha: float = 0.05) -> float:
         """The value below which the test at level `alpha` rejects."""
@@ -256,7 +266,7 @@ class UnitRootTest(Result):
 
     def plot(self, ax: Axes | None = None, alpha: float = 0.05) -> Axes:
         """Draw the t statistics against the critical value, and return the axes."""
-        axis = self._labels.axis[self._positions - 1]
+        axis = self._axis.scale[self._positions - 1]
         ax = draw.line(
             self.path.set_axis(axis),
             ax,
@@ -275,9 +285,10 @@ class UnitRootTest(Result):
         return "Zivot–Andrews test of a unit root"
 
     def _facts(self) -> Mapping[str, Any]:
-        found = {"statistic": self.statistic, "p-value": self.pvalue, "date": self.date}
         return {
-            **found,
+            "statistic": self.statistic,
+            "p-value": self.pvalue,
+            **self._axis.place([self.position]),
             "position": self.position,
             "lags": self.lags,
             "method": self.method,

@@ -88,7 +88,7 @@ def test_the_search_equals_brute_force(k, least):
         for m in range(1, breaks + 1)
     ]
     w = np.concatenate([np.zeros_like(y[:1]), y.cumsum(axis=0)])
-    assert best_gains(w, least, breaks) == pytest.approx(np.transpose(expected))
+    assert best_gains(w, np.arange(len(w)), least, breaks) == pytest.approx(np.transpose(expected))
 
 
 def test_the_stored_grid_correction_recovers_the_sup_law():

@@ -41,7 +41,7 @@ def test_lags_are_rebuilt_as_the_formula_would_build_them(formula):
     moved = feedback.moved(sample, change, feedback.slopes(params))
     assert_allclose(moved.y - moved.X @ params, sample.y - sample.X @ params + change)
     shift = moved.y - sample.y
-    data.loc[sample.labels.index, "y"] += shift.cumsum() if formula.startswith("diff") else shift
+    data.loc[sample.axis.labels, "y"] += shift.cumsum() if formula.startswith("diff") else shift
     again = linear_sample(formula, data)
     assert_allclose(np.diff(moved.X, axis=0)[1:], np.diff(again.X, axis=0)[1:], atol=1e-9)
 
@@ -58,7 +58,7 @@ def test_other_regressors_are_not_taken_for_lags(term, level):
 def test_trends_and_seasons_run_on():
     t = np.arange(90.0)
     X = np.column_stack([t**0, 1990 + t / 12, t**2, t % 12 == 3, np.sin(np.pi * t / 2), t == 7])
-    found = continued(X[:40], 90)
+    found = continued(X[:40], np.arange(90))
     assert_allclose(found[:, :5], X[:, :5], atol=1e-8)
     assert np.isnan(found[40:, 5]).all()
 

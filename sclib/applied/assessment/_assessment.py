@@ -170,10 +170,7 @@ class Assessment:
             ``lower``, ``position``, ``upper`` and their labels, a row for each break.
         """
         lower, upper = self._estimates.bounds(fraction("level", level)).T
-        rows = {"lower": lower, "position": np.array(self.positions, dtype=int), "upper": upper}
-        labels = (self._subject.sample.labels.index[r - 1].to_flat_index() for r in rows.values())
-        dated = dict(zip(("lower_date", "date", "upper_date"), labels, strict=True))
-        return pd.DataFrame(rows | dated, pd.RangeIndex(1, len(lower) + 1, name="break"))
+        return self._subject.sample.axis.intervals(lower, self.positions, upper)
 
     def simulate(self, seed: Any = None) -> pd.Series:
         """A response drawn from the best stable explanation, in the data's units."""
@@ -219,7 +216,7 @@ class Assessment:
         if self._subject.columns and self.positions:
             return self.positions
         estimates = self._estimates
-        turns = turning_points(estimates.chart, response, self._subject.slots, estimates.rho)
+        turns = turning_points(estimates.chart, response, self._subject.sample.axis, estimates.rho)
         fit, least = response.raw(estimates.mean), _VISIBLE_STEP * self._subject.raw.std()
         for position in self.positions:
             turns += [position] * bool(abs(fit[position] - fit[position - 1]) >= least)

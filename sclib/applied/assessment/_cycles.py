@@ -1,6 +1,5 @@
 """Seasons: a fixed pattern for each cycle of the calendar, as smooth as the criterion likes."""
 
-import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,34 +9,26 @@ import pandas as pd
 from sclib._common import FloatArray, IntArray
 from sclib.applied.assessment._errors import best_errors
 from sclib.applied.assessment._scan import filtered
-from sclib.models import Calendar, times
+from sclib.axis import Cycle, cycle, years
 from sclib.regression import independent_columns
 
-FEWEST_CYCLES = 3
 #: A period that no calendar suggests must recur more often, or regimes that alternate would pass.
 _UNDATED_CYCLES, _LONGEST_PERIOD = 8, 400
 _HARMONICS = (1, 2, 3, 6, 12)
-_YEAR = 365.25
 #: Taking real seasons out smooths a series, or by chance roughens it by less than this factor.
 _ROUGHER = 1.15
 
 
-class Cycle(NamedTuple):
-    """The share of a cycle that has passed at each row, and how many seasons it has."""
+def _waves(one: Cycle, harmonics: int) -> FloatArray:
+    """A row for each sine and cosine that these rows can tell apart."""
+    angles = 2 * np.pi * np.outer(np.arange(1, harmonics + 1), one.phase)
+    waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(one.phase))
+    waves = np.vstack([np.ones(len(one.phase)), waves[np.ptp(waves, axis=1) > 1e-6]])
+    return np.asarray(waves[independent_columns(waves.T)[1:]])
 
-    phase: FloatArray
-    seasons: int
 
-    def waves(self, harmonics: int) -> FloatArray:
-        """A row for each sine and cosine that these rows can tell apart."""
-        angles = 2 * np.pi * np.outer(np.arange(1, harmonics + 1), self.phase)
-        waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(self.phase))
-        waves = np.vstack([np.ones(len(self.phase)), waves[np.ptp(waves, axis=1) > 1e-6]])
-        return np.asarray(waves[independent_columns(waves.T)[1:]])
-
-    @property
-    def choices(self) -> list[int]:
-        return sorted({min(harmonics, self.seasons // 2) for harmonics in _HARMONICS})
+def _choices(one: Cycle) -> list[int]:
+    return sorted({min(harmonics, one.seasons // 2) for harmonics in _HARMONICS})
 
 
 class Pattern(NamedTuple):
@@ -46,49 +37,6 @@ class Pattern(NamedTuple):
     effect: FloatArray
     names: tuple[str, ...]
     price: float
-
-
-def cycle(index: pd.Index, name: str) -> Cycle:
-    if period := re.fullmatch(r"cycle of (\d+) rows", name):
-        rows = int(period[1])
-        return Cycle(Calendar.of(index).slots(index) % rows / rows, rows)
-    at = stamps(index)
-    assert at is not None
-    passed, length, seasons = {
-        "quarter": (at.quarter, 4, 4),
-        "month": (at.month, 12, 12),
-        "time of year": (at.day_of_year, _YEAR, 52),
-        "day of the week": (at.day_of_week, 7, 7),
-        "time of day": (at.hour + at.minute / 60, 24, 24),
-    }[name]
-    return Cycle(np.asarray(passed / length, dtype=float), seasons)
-
-
-def stamps(index: pd.Index) -> pd.DatetimeIndex | None:
-    """The labels as dates, if they are."""
-    found = times(index)
-    found = found.to_timestamp() if isinstance(found, pd.PeriodIndex) else found
-    return found if isinstance(found, pd.DatetimeIndex) and found.is_monotonic_increasing else None
-
-
-def years(index: pd.Index) -> float | None:
-    """How many years lie between the first label and the last, if they are dates or years."""
-    if (at := stamps(index)) is not None:
-        return float((at[-1] - at[0]) / pd.Timedelta(days=_YEAR))
-    is_years = index.dtype.kind in "iuf" and 1500 <= index[0] < index[-1] <= 2200
-    return float(index[-1] - index[0]) if is_years else None
-
-
-def calendar_cycles(index: pd.Index) -> list[str]:
-    """The cycles that these labels go through often enough, and in more than one step."""
-    if (at := stamps(index)) is None:
-        return []
-    days = np.asarray((at - at[0]).total_seconds()) / 86_400
-    step = np.median(np.diff(days))
-    year = "quarter" if step > 80 else "month" if step > 27 else "time of year"
-    lengths = {"time of day": 1, "day of the week": 7, year: _YEAR}
-    span = 1.01 * (days[-1] + step)
-    return [name for name, d in lengths.items() if 1.9 * step < d <= span / FEWEST_CYCLES]
 
 
 def likeliest_cycle(y: FloatArray, index: pd.Index, slots: IntArray) -> list[str]:
@@ -127,9 +75,9 @@ def seasonal_pattern(
     for name, one in cycles.items():
         names = (*pattern.names, name)
         # Seasons that evolve fit no better than an autoregression, but they are seasons.
-        if "cycle" not in name and _is_obvious(y - pattern.effect, one.waves(one.choices[-1])):
+        if "cycle" not in name and _is_obvious(y - pattern.effect, _waves(one, _choices(one)[-1])):
             least = np.inf
-        for waves in [np.vstack([kept, one.waves(h)]) for h in one.choices]:
+        for waves in [np.vstack([kept, _waves(one, h)]) for h in _choices(one)]:
             for criterion, trial in (fit(waves, names, rho) for rho in (0, 1)):
                 if criterion < least:
                     least, pattern, kept = criterion, trial, waves
@@ -156,6 +104,6 @@ def seasonal_terms(index: pd.Index, names: Iterable[str]) -> pd.DataFrame:
     columns: dict[str, FloatArray] = {}
     for name in names:
         one = cycle(index, name)
-        waves = one.waves(3 if name == "time of year" else one.choices[-1])
+        waves = _waves(one, 3 if name == "time of year" else _choices(one)[-1])
         columns |= {f"{name} {j}": wave for j, wave in enumerate(waves, 1)}
     return pd.DataFrame(columns, index)

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, Model, count, fraction
+from sclib._common import FloatArray, Model, count, fraction
 from sclib.applied.assessment._assessment import Assessment
-from sclib.applied.assessment._cycles import FEWEST_CYCLES, calendar_cycles
 from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._finding import find
 from sclib.applied.assessment._limits import checked_trim, refuse_size, shortest_segment
 from sclib.applied.assessment._subject import Subject
-from sclib.models import Calendar, Sample, linear_sample
+from sclib.axis import FEWEST_CYCLES, Axis, calendar_cycles
+from sclib.models import Sample, linear_sample
 from sclib.regression import independent_columns, least_squares
 
 
@@ -53,14 +53,14 @@ def assess(
     sample = linear_sample(model, data, order_by)
     refuse_size(sample.nobs, sample.k, alpha)
     least_squares(sample)
-    n, axis, raw = sample.nobs, sample.labels.axis, sample.unweighted(sample.y)
+    n, axis, raw = sample.nobs, sample.axis, sample.unweighted(sample.y)
     trim = None if trim is None else checked_trim(trim, n, sample.k)
-    slots = Calendar.of(axis).slots(axis) if sample.labels.order is None else np.arange(n)
+    slots = _in_usual_steps(axis)
     X, columns, has_time = _regressors(sample, slots)
-    weights = 1 / np.sqrt(np.diff(slots, prepend=-1))  # after a gap, more can have happened
+    weights = 1 / np.sqrt(np.diff(axis.slots, prepend=-1).clip(1))  # more can happen in a gap
     given = 1.0 if sample.root_weights is None else sample.root_weights / sample.root_weights.mean()
     trends = _options("trend", True if has_time else trend)
-    roots = _options("diff", diff)
+    roots = _options("diff", False if diff is None and axis.is_cross_section else diff)
     logs = _options("log", False if log is None and (len(X) or not _may_multiply(raw)) else log)
     if logs == (True,) and raw.min() <= 0:
         raise ValueError(
@@ -69,9 +69,19 @@ def assess(
     scales = X.std(axis=1)
     X = (X - X.mean(axis=1, keepdims=True)) / scales[:, None]
     size = shortest_segment(n, sample.k, trim)
-    rivals = Rivals(X, slots, weights, size, trends, (int(roots[0]), int(roots[-1])), given)
-    finding = find(raw, axis, rivals, logs, _seasons(seasons, sample), alpha)
+    if not len(axis.cuts(size, n - size)):
+        raise axis.too_few_values(f"None leaves {size} on each side.")
+    rivals = Rivals(X, slots, weights, size, trends, (int(roots[0]), int(roots[-1])), given, axis)
+    finding = find(raw, axis.scale, rivals, logs, _seasons(seasons, sample), alpha)
     return Assessment(Subject(sample, columns, scales, slots), finding, alpha)
+
+
+def _in_usual_steps(axis: Axis) -> FloatArray:
+    """The axis' time from 0, in steps of the usual size."""
+    steps = np.diff(axis.time)
+    return np.asarray(
+        (axis.time - axis.time[0]) / (np.median(steps[steps > 0]) if steps.any() else 1)
+    )
 
 
 def _options(name: str, forced: Any) -> tuple[bool, ...]:
@@ -86,7 +96,7 @@ def _may_multiply(y: FloatArray) -> bool:
     return bool(y.min() > 0 and (y.max() >= 2 * y.min() or trends))
 
 
-def _regressors(sample: Sample, slots: IntArray) -> tuple[FloatArray, tuple[str, ...], bool]:
+def _regressors(sample: Sample, slots: FloatArray) -> tuple[FloatArray, tuple[str, ...], bool]:
     """The columns beside a constant and time, as rows; their names; and whether time was one."""
     X = np.array([sample.unweighted(x) for x in sample.X.T])
     given = np.vstack([np.ones(sample.nobs), X - X[:, :1]])
@@ -96,8 +106,10 @@ def _regressors(sample: Sample, slots: IntArray) -> tuple[FloatArray, tuple[str,
 
 
 def _seasons(seasons: Any, sample: Sample) -> int | None:
+    if seasons is None and sample.axis.is_cross_section:
+        return False
     if seasons is None or isinstance(seasons, bool | np.bool_):
-        if seasons and not calendar_cycles(sample.labels.axis):
+        if seasons and not calendar_cycles(sample.axis.scale):
             raise ValueError(
                 f"Seasons need dates that go through a year, a week or a day {FEWEST_CYCLES} "
                 "times. For any other cycle give its length in rows, such as seasons=12."

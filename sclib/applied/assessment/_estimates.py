@@ -82,6 +82,7 @@ class Estimates:
         for i, position in enumerate(self.chosen.positions):
             falls = gains(at, *project(at, self.y, breaks, i), position)
             dates = np.arange(edges[i] + 1, edges[i + 2])
+            dates = dates[self.rivals.is_cut[dates]]
             ratios = (falls / noise - prices).max(axis=0)[dates]
             kept = [position, *dates[ratios >= ratios.max() + 2 * np.log(1 - np.sqrt(level))]]
             found[i] = min(kept), max(kept)
@@ -98,7 +99,7 @@ class Estimates:
             parts += [(regimes > i) * (unit[j] - (j == KINK) * hinge) for j in terms]
         # A level is the plain mean, and a drift the mean step, so that a reader can check them.
         rho, Z = self.rho * chosen.wanders, np.array([*map(self._along, parts), self.y])
-        weights = np.diff(self.rivals.slots, prepend=-1) ** (-rho / 2)
+        weights = np.diff(self.rivals.slots, prepend=-1).clip(1) ** (-rho / 2)
         weights[0] = max(np.sqrt(1 - rho**2), 0.1)
         F = filtered(Z * self.rivals.scales, rho, weights)
         # A regressor that is constant within a regime keeps its neighbour's coefficient.

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, in_threads
+from sclib._common import BoolArray, FloatArray, IntArray, in_threads
 from sclib.applied.assessment._errors import GIVEN, Errors, best_errors
 from sclib.applied.assessment._scan import JUMP, KINK, Domain, domain, project
 from sclib.applied.assessment._search import Rules, search, unfiltered
+from sclib.axis import Axis
 
 #: Dates are searched for as if the errors were independent, persistent, and a random walk.
 _RHOS = (0.0, 0.7, 1.0)
@@ -72,12 +73,17 @@ class Rivals:
     """
 
     X: FloatArray
-    slots: IntArray
+    slots: FloatArray | IntArray
     weights: FloatArray
     size: int
     trends: tuple[bool, ...]
     roots: tuple[int, int]
     scales: FloatArray | float = 1.0
+    axis: Axis | None = None
+
+    @property
+    def is_cut(self) -> BoolArray:
+        return np.ones(len(self.slots) + 1, dtype=bool) if self.axis is None else self.axis.is_cut
 
     def explain(self, y: FloatArray, most: int) -> list[Explanation]:
         """The best explanations with up to `most` breaks, for each way of searching."""
@@ -135,7 +141,7 @@ class Rivals:
                 at = self.filtered(trend, rho)
                 shapes = np.log(n) * ((at.shapes >= 0).sum(axis=1) - 1) - halves
                 shapes += _SHAPES_PRICE * trend
-                rules = Rules(self.weights, self.roots, self.size, shapes, lengths)
+                rules = Rules(self.weights, self.roots, self.size, shapes, lengths, self.is_cut)
                 found.append((trend, at, rules, scale + _TREND_PRICE * np.log(n) * trend))
         return found
 

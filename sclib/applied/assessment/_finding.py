@@ -12,6 +12,7 @@ from sclib.applied.assessment._errors import GIVEN, NO_NOISE
 from sclib.applied.assessment._explanations import Rivals, best, charge
 from sclib.applied.assessment._limits import MAX_BREAKS
 from sclib.applied.assessment._response import Response
+from sclib.axis import Axis
 
 #: About what the test will ask of a break, for the choices that are made before it.
 _USUAL_PRICE = 12.0
@@ -57,7 +58,7 @@ def find(
         rivals = replace(rivals, scales=rivals.scales / sizes)
         first = best(rivals.explain(response.y, MAX_BREAKS), _USUAL_PRICE)
     shocks = first.errors.shocks(first.resid(response.y)) * rivals.weights
-    positions, spread = _spells(shocks, alpha, rng)
+    positions, spread = _spells(shocks, rivals.axis, alpha, rng)
     if positions:
         rivals = replace(rivals, weights=rivals.weights * spread.mean() / spread)
     return Finding(response, rivals, tested(response.y, rivals, alpha, rng), positions, spread)
@@ -88,7 +89,7 @@ def _sizes(u: FloatArray, X: FloatArray) -> FloatArray | None:
 
 
 def _spells(
-    shocks: FloatArray, alpha: float, rng: np.random.Generator
+    shocks: FloatArray, axis: Axis | None, alpha: float, rng: np.random.Generator
 ) -> tuple[tuple[int, ...], FloatArray]:
     """Where the variance changes, and each row's standard deviation.
 
@@ -100,6 +101,7 @@ def _spells(
     positions: tuple[int, ...] = ()
     if n > 2 * _SPELL and np.mean(sizes**2) > NO_NOISE and roots.std() > 1e-6 * roots.mean():
         rivals = Rivals(np.empty((0, n)), np.arange(n), np.ones(n), _SPELL, (False,), (0, 0))
+        rivals = replace(rivals, axis=axis and axis[GIVEN:])
         positions = tested(
             (roots - roots.mean()) / roots.std(), rivals, alpha, rng
         ).chosen.positions

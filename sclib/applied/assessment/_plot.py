@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def chart(found: Assessment, subject: Subject, fit: FloatArray, ax: Axes | None) -> Axes:
-    axis, raw, finding = subject.sample.labels.axis, subject.raw, found._finding
+    axis, raw, finding = subject.sample.axis.scale, subject.raw, found._finding
     x, name = draw.coordinates(axis), draw.literal(subject.sample.response)
     ax = draw.line(pd.Series(raw, axis), ax, color=GREY, linewidth=0.9, label="data", ylabel=name)
     label = "fit, without seasons" if found.form.seasons else "fit"

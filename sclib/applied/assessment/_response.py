@@ -6,16 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray
-from sclib.applied.assessment._cycles import (
-    Pattern,
-    calendar_cycles,
-    cycle,
-    likeliest_cycle,
-    seasonal_pattern,
-)
+from sclib.applied.assessment._cycles import Pattern, likeliest_cycle, seasonal_pattern
 from sclib.applied.assessment._errors import GIVEN
 from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._outliers import recent_jump, without_outliers
+from sclib.axis import Calendar, calendar_cycles, cycle
 
 #: A jump of less than this many of the series' standard deviations does not show in its chart.
 _VISIBLE = 0.25
@@ -56,7 +51,9 @@ class Response:
         """`seasons` is a period, True for whichever fits best, or None to let the data decide."""
         y = self.y + self.pattern.effect
         if seasons is None or seasons is True:
-            names = calendar_cycles(index) or likeliest_cycle(y, index, rivals.slots)
+            names = calendar_cycles(index) or likeliest_cycle(
+                y, index, Calendar.of(index).slots(index)
+            )
         else:
             names = [f"cycle of {seasons} rows"] if seasons else []
         if not names:
@@ -72,6 +69,10 @@ class Response:
         stable = np.linalg.lstsq(F[:-1].T, F[-1])[0] @ X[1:]
         u, outliers = without_outliers(self.y - stable)
         jump = recent_jump(u, rivals.size)
+        if rivals.axis is not None and (
+            rivals.axis.is_cross_section or not rivals.is_cut[jump or 0]
+        ):
+            jump = None
         shown = self.raw(self.y)
         if jump is not None and abs(shown[jump] - shown[jump - 1]) < _VISIBLE * shown.std():
             jump = None

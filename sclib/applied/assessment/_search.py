@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, compiled_sum
+from sclib._common import BoolArray, FloatArray, IntArray, compiled_sum
 from sclib.applied.assessment._errors import NO_NOISE, best_errors
 from sclib.applied.assessment._scan import Domain, gains, project, square
 
@@ -21,6 +21,7 @@ class Rules(NamedTuple):
     size: int
     shape_prices: FloatArray
     length_prices: FloatArray  # of a regime with so many rows
+    is_cut: BoolArray
 
 
 @compiled_sum
@@ -95,7 +96,7 @@ def _place(at: Domain, rules: Rules, y: FloatArray, breaks: IntArray, i: int) ->
             price = rules.shape_prices[s] - lengths[end - start]
             for b in range(start + rules.size, end - rules.size + 1):
                 net = falls[s, b] * precision - price - lengths[b - start] - lengths[end - b]
-                if net > best:
+                if net > best and rules.is_cut[b]:
                     best, date, shape = net, b, s
         start = end
     breaks[i, 0], breaks[i, 1] = date, shape

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, Label, as_text
-from sclib.applied.assessment._cycles import years
-from sclib.models import Sample, times
+from sclib._common import FloatArray, Label, as_text
+from sclib.axis import years
+from sclib.models import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Subject:
     sample: Sample
     columns: tuple[str, ...]
     scales: FloatArray
-    slots: IntArray
+    slots: FloatArray
 
     @property
     def name(self) -> str:
@@ -32,35 +32,34 @@ class Subject:
         return self.sample.unweighted(self.sample.y)
 
     def series(self, values: FloatArray, name: str) -> pd.Series:
-        return pd.Series(values, self.sample.labels.index, name=name)
+        return self.sample.axis.series(values, name)
 
     def labels(self, positions: tuple[int, ...]) -> tuple[Label, ...]:
         """Those of the last row before each position."""
-        return tuple(self.sample.labels.index[np.array(positions, dtype=int) - 1].tolist())
+        return tuple(self.sample.axis.labels[np.array(positions, dtype=int) - 1].tolist())
 
     def date(self, position: int) -> str:
         """Such a label, to follow "after" in a sentence."""
-        labels = self.sample.labels
-        if labels.order is not None:
-            return f"{labels.order.name or 'the order'} = {as_text(labels.order[position - 1])}"
-        found, label = self._times, labels.index[position - 1]
+        axis = self.sample.axis
+        if axis.is_cross_section:
+            return axis.name(position)
+        found, label = axis.times, axis.labels[position - 1]
         if isinstance(found, pd.PeriodIndex) and found.freqstr == "M":
             return str(found[position - 1].strftime("%B %Y"))
-        is_row = found is None and labels.index.dtype.kind in "iu"
+        is_row = found is None and axis.labels.dtype.kind in "iu"
         return f"row {label}" if is_row else as_text(label)
 
     @cached_property
     def pace(self) -> tuple[str, float]:
         """The unit of time for rates, and how many of them the rows span."""
-        span = years(self.sample.labels.axis) if self.sample.labels.order is None else None
+        axis = self.sample.axis
+        if axis.is_cross_section:
+            return f"a {axis.time_unit}", float(np.ptp(axis.time))
+        span = years(axis.scale)
         for unit, in_a_year in (("a year", 1), ("a month", 12), ("a day", 365.25)):
             if span is not None and span * in_a_year >= 2:
                 return unit, span * in_a_year
-        return "a row", float(self.slots[-1])
-
-    @cached_property
-    def _times(self) -> pd.Index | None:
-        return times(self.sample.labels.index)
+        return f"a {axis.time_unit or 'row'}", float(np.ptp(axis.time))
 
 
 def number(value: float, beside: float = 0.0) -> str:

@@ -34,7 +34,7 @@ def explanations(finding: Finding) -> pd.DataFrame:
 
 def regimes(subject: Subject, response: Response, estimates: Estimates) -> pd.DataFrame:
     """Levels are at average regressors, and a trend on a logarithmic scale is in percent."""
-    params, index = estimates.params, subject.sample.labels.index
+    params, index = estimates.params, subject.sample.axis.labels
     edges = np.array([0, *estimates.chosen.positions, len(index)])
     first, last, time = edges[:-1], edges[1:] - 1, estimates.rivals.terms[KINK]
     table = {"from": index[first].to_flat_index(), "to": index[last].to_flat_index()}

@@ -3,12 +3,13 @@
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from sclib._common import FloatArray, IntArray
+from sclib._common import FloatArray
 from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._limits import MAX_BREAKS
 from sclib.applied.assessment._response import Response
 from sclib.applied.assessment._scan import project
 from sclib.applied.assessment._search import Rules, search
+from sclib.axis import Axis
 
 #: A date must explain about this share of the whole variance, or no reader would mark it.
 _VISIBLE = 0.012
@@ -18,9 +19,9 @@ _TERM, _DATE = 3.5, 8.0
 _PARTS = 60
 
 
-def turning_points(y: FloatArray, response: Response, slots: IntArray, rho: float) -> list[int]:
+def turning_points(y: FloatArray, response: Response, axis: Axis, rho: float) -> list[int]:
     """Those of y on the raw scale, where its noise has the autocorrelation rho."""
-    shown, n = response.raw(y), len(y)
+    shown, n, slots = response.raw(y), len(y), axis.time - axis.time[0]
     if np.ptp(y) < 1e-9:
         return []
     parts = max(n * (1 - rho) / (1 + rho), min(_PARTS, 0.75 * n))
@@ -36,7 +37,9 @@ def turning_points(y: FloatArray, response: Response, slots: IntArray, rho: floa
     for trend in rivals.trends:
         at = rivals.filtered(trend, 0.0)
         terms = (at.shapes >= 0).sum(axis=1)
-        rules = Rules(rivals.weights, (0, 0), size, _TERM * terms * n / parts, np.zeros(n + 1))
+        rules = Rules(
+            rivals.weights, (0, 0), size, _TERM * terms * n / parts, np.zeros(n + 1), axis.is_cut
+        )
         errors, found = search(at, rules, shown[None], MAX_BREAKS)
         for m in np.flatnonzero(np.isfinite(errors[0, :, 0])).tolist():
             breaks = found[0, m, :m]
@@ -45,7 +48,7 @@ def turning_points(y: FloatArray, response: Response, slots: IntArray, rho: floa
     return min(cuts)[1]
 
 
-def _one_way(y: FloatArray, slots: IntArray) -> FloatArray:
+def _one_way(y: FloatArray, slots: FloatArray) -> FloatArray:
     """A parabola, if it never turns back, or else a line. Neither has a place to mark."""
     bent = Polynomial.fit(slots, y, 2)(slots)
     turns = np.ptp(np.sign(np.diff(bent))) > 0

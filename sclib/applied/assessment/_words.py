@@ -80,8 +80,8 @@ class Words:
         elif found.verdict == "unclear":
             yield f"The chart turns after {self._dates(found.turning_points)}."
             yield (
-                "To settle it, test a date that you know from outside the data, add a regressor "
-                "that explains the swings, or use a longer record."
+                "To settle it, test a break that you know from outside the data, add a regressor "
+                "that explains the swings, or use more data."
             )
 
     def _on_the_form(self) -> Iterator[str]:
@@ -117,7 +117,10 @@ class Words:
         if len(rows := self.finding.response.outliers):
             count = "One wild value is" if len(rows) == 1 else f"{len(rows)} wild values are"
             yield f"{count} set aside, at {self._dates(tuple(rows + 1))}."
-        if self.finding.response.jump is None and (start := recent_run(self.estimates.chart)):
+        is_late = (
+            self.finding.response.jump is None and not self.subject.sample.axis.is_cross_section
+        )
+        if is_late and (start := recent_run(self.estimates.chart)):
             before, after = self.subject.raw[[start - 1, -1]]
             yield (
                 f"Since {self.subject.date(start)} {self._response} has gone "

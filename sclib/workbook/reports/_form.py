@@ -8,7 +8,7 @@ import pandas as pd
 
 from sclib._common import FloatArray
 from sclib.applied.assessment import Form, seasonal_terms
-from sclib.models import Calendar
+from sclib.axis import Calendar
 from sclib.regression import independent_columns
 from sclib.workbook.reports._model import INTERCEPT, FileModel, unused
 from sclib.workbook.reports._section import joined
@@ -29,8 +29,8 @@ class Formed:
     def of(cls, model: FileModel, form: Form, rows: int) -> Self:
         """`form` comes from the first `rows`, and later ones change nothing about those."""
         y, X, index = model.y, model._regressors.copy(), model.y.index
-        slots = Calendar.of(index[:rows]).slots(index).astype(float)
-        seasons, steps = seasonal_terms(index, form.seasons).to_numpy(), np.diff(slots)
+        slots = np.cumsum(np.append(0, Calendar.of(index[:rows]).steps(index)))
+        seasons, steps = seasonal_terms(index, form.seasons).to_numpy(), np.diff(slots).clip(1)
         trend = unused("trend", X.columns) if form.trend and not form.diff else None
         if form.log:  # a new value of 0 is a fall, not a reason to stop monitoring
             y = np.log(y.where(y > 0, y.where(y > 0).cummin().ffill().to_numpy() / 2))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from sclib import datasets
 from sclib._common import BoolArray, fraction, listed
-from sclib.applied.assessment import Assessment, assess, calendar_cycles, fewest_rows, refuse_size
+from sclib.applied.assessment import Assessment, assess, fewest_rows, refuse_size
 from sclib.applied.reading import (
     find_column,
     matching,
@@ -21,8 +21,8 @@ from sclib.applied.reading import (
     read_table,
     refuse_doubts,
 )
-from sclib.axis import parse_date
-from sclib.models import as_sample, learn, refuse_infinite, time_order, warn_of_gaps
+from sclib.axis import calendar_cycles, parse_date, time_order, warn_of_gaps
+from sclib.models import as_sample, learn, refuse_infinite
 from sclib.regression import least_squares
 from sclib.workbook.reports._notices import noting
 from sclib.workbook.reports._section import Section, joined, when
