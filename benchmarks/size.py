@@ -103,14 +103,16 @@ def case(name: str, y: FloatArray, X: FloatArray) -> Case:
 
 def sup_f(search: Search, fit: LeastSquares, y: FloatArray, rows: slice = slice(None)) -> Any:
     """supF(1), supF(2), … on some rows."""
-    rss = search.least_squares(fit.Z[rows], y[rows], fit.basis.floor).costs
+    rss = search.least_squares(fit.sample.axis[rows], fit.Z[rows], y[rows], fit.basis.floor).costs
     m = np.arange(1, len(rss))
     return (rss[0] - rss[1:]) / rss[1:] * (len(y[rows]) - (m + 1) * K) / m
 
 
 def regimes(once: Search, fit: LeastSquares, y: FloatArray) -> list[slice]:
     """The rows on each side of the best single break."""
-    return spans(once.least_squares(fit.Z, y, fit.basis.floor).positions[1], len(y))
+    return spans(
+        once.least_squares(fit.sample.axis, fit.Z, y, fit.basis.floor).positions[1], len(y)
+    )
 
 
 def one_more(once: Search, fit: LeastSquares, y: FloatArray) -> float:

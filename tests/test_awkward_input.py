@@ -166,21 +166,24 @@ def test_years_and_dates_of_other_types_count_as_time(nile, labels):
         ).select().positions == (28,)
 
 
-@everywhere
-def test_irregular_dates_keep_their_labels(entry):
-    data = monthly()
+@pytest.mark.filterwarnings("ignore:The dates are irregular")
+@pytest.mark.parametrize("name", ENTRY_POINTS)
+def test_irregular_dates_keep_their_labels(name):
+    data, entry = monthly(), ENTRY_POINTS[name]
     dates = data.index.to_timestamp() + pd.to_timedelta(np.arange(80) ** 2 % 27, "D")
     got, regular = entry(FORMULA, data.set_axis(dates)), entry(FORMULA, data)
-    assert_allclose(got, regular)
+    if name not in ("trend_breaks", "unit_root_test"):  # whose trends run in time
+        assert_allclose(got, regular)
     if isinstance(regular.index, pd.PeriodIndex):
         assert got.index.equals(dates[data.index.get_indexer(regular.index)])
 
 
-@everywhere
-def test_repeated_dates_get_a_warning(entry):
+@pytest.mark.filterwarnings("ignore:The dates are irregular")
+@pytest.mark.parametrize("name", [name for name in ENTRY_POINTS if name != "unit_root_test"])
+def test_repeated_dates_get_a_warning(name):
     data = monthly().rename({pd.Period("2001-06"): pd.Period("2001-05")})
     with pytest.warns(UserWarning, match="repeat: 2001-05"):
-        assert_allclose(entry(FORMULA, data), entry(FORMULA, monthly()))
+        ENTRY_POINTS[name](FORMULA, data)
 
 
 @pytest.mark.parametrize("h", [0.01, 1.5, 12, 0, -0.1, np.nan, "0.15"])

@@ -77,6 +77,8 @@ def reference(name):
 def score_tests(name):
     path, (scores, _) = sclib.score_process(fitted(name)).path, reference(name)
     expected = np.cumsum(scores, axis=0) @ matrix_power(scores.T @ scores, -0.5)
+    if "freq_weights" in name:  # the repeats of a date have one point
+        expected = expected[np.cumsum(fitted(name).model.freq_weights).astype(int) - 1]
     np.testing.assert_allclose(path, expected, atol=0.2 if name == "QuantReg" else 0.02)
     assert path.index[-1] == D.index[-1]
     robust = sclib.score_process(fitted(name), cov=sclib.HAC())
