@@ -14,6 +14,7 @@ from sclib.axis._dates import (
     in_order,
     is_iso_month,
     of_one_frequency,
+    read_dates,
     start_of,
 )
 from sclib.axis._frequency import FREQUENCIES, as_periods, is_ordered
@@ -61,6 +62,7 @@ __all__ = [
     "places",
     "plain",
     "position_at",
+    "read_dates",
     "start_of",
     "time_order",
     "time_role",

@@ -4,6 +4,8 @@ import calendar
 import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
@@ -12,7 +14,7 @@ import pandas as pd
 
 from sclib._common import listed, quoted
 from sclib.axis._frequency import FREQUENCIES, as_periods, is_ordered
-from sclib.axis._spellings import Parts, parse_date
+from sclib.axis._spellings import ISO_MOMENT, Parts, parse_date, utc_offset
 
 DAY_ORDER_OPTIONS = "dayfirst=True (--dayfirst) or dayfirst=False (--no-dayfirst)"
 
@@ -31,6 +33,27 @@ class Dates(NamedTuple):
         """The start of a message on one of them."""
         return f"Line {self.lines[i]} has the date {quoted(self.cells[i])}"
 
+    def and_at(self, i: int) -> str:
+        """How such a message names a second one."""
+        return f"line {self.lines[i]} has {quoted(self.cells[i])}"
+
+    def remedy(self, for_file: str, for_labels: str) -> str:
+        """The advice that the user can follow."""
+        return for_file
+
+
+class _Labels(Dates):
+    """The labels of an index, which have no lines and are read without options."""
+
+    def at(self, i: int) -> str:
+        return f"The index has the label {quoted(self.cells[i])}"
+
+    def and_at(self, i: int) -> str:
+        return f"also {quoted(self.cells[i])}"
+
+    def remedy(self, for_file: str, for_labels: str) -> str:
+        return for_labels
+
 
 def of_one_frequency(
     dates: Dates, role: str | None, frequency: str | None, usual: str | None, notes: list[str]
@@ -44,38 +67,25 @@ def of_one_frequency(
         kind = counts.most_common(1)[0][0]
         i = next(i for i, other in enumerate(kinds) if other != kind)
         codes = [repr(code) for code, name in FREQUENCIES.items() if name in counts]
-        remedy = f"choose {' or '.join(codes)} with frequency= (--frequency)"
-        raise ValueError(
-            f"{dates.at(i)}, a {kinds[i]} among {kind}s; "
-            f"{remedy if codes else 'keep to one frequency'}."
-        )
+        remedy = "keep to one frequency"
+        if codes:
+            choice = f"choose {' or '.join(codes)} with frequency= (--frequency)"
+            remedy = dates.remedy(choice, remedy)
+        raise ValueError(f"{dates.at(i)}, a {kinds[i]} among {kind}s; {remedy}.")
     chosen = [i for i, kind in enumerate(kinds) if kind == wanted or len(counts) == 1]
     if len(counts) > 1:
         others = (f"{n:,} for {kind}s" for kind, n in counts.items() if kind != wanted)
         notes.append(f"Skipped rows of another frequency: {listed(others)}.")
     columns: Any = ([column[i] for i in chosen] for column in dates._replace(parts=parts))
-    return Dates(*columns), chosen
+    return dates._make(columns), chosen
 
 
 def build_index(
     dates: Dates, dayfirst: bool | None, frequency: str | None, notes: list[str]
 ) -> pd.Index:
     """Periods where the dates stand for years, quarters or months, and else the dates."""
-    parts = dates.parts
-    kind = "day" if parts[0].kind == "unordered" else parts[0].kind
-    if any(part.kind == "unordered" for part in parts):
-        dates = _order_days(dates, dayfirst, notes)
-    stamps = _timestamps(dates)
-    if {"day", "unordered"} <= {part.kind for part in parts} and not is_ordered(stamps):
-        # A spreadsheet turns the dates it can into its own order, and leaves the others as text.
-        raise ValueError(
-            f"{dates.at([part.kind for part in parts].index('unordered'))}, among dates of another "
-            "form and out of order; days and months may be swapped, so write all dates in one way."
-        )
-    if any(part.year < 100 for part in dates.parts):
-        _check_years_are_not_days(dates)
-        span = f"{stamps.min().year} to {stamps.max().year}"
-        notes.append(f"Two-digit years were read as {span}.")
+    kind = "day" if dates.parts[0].kind == "unordered" else dates.parts[0].kind
+    stamps = _moments(dates, dayfirst, notes).tz_localize(None)
     if frequency is None:
         return as_periods(stamps, kind)
     periods, wanted = stamps.to_period(frequency), FREQUENCIES[frequency]
@@ -87,13 +97,58 @@ def build_index(
     return periods
 
 
+def _moments(dates: Dates, dayfirst: bool | None, notes: list[str]) -> pd.DatetimeIndex:
+    """When each date begins, once the order of days and months and the century are settled."""
+    kinds = [part.kind for part in dates.parts]
+    if "unordered" in kinds:
+        dates = _order_days(dates, dayfirst, notes)
+    stamps = _with_offsets(_timestamps(dates), [part.offset for part in dates.parts], dates, notes)
+    if {"day", "unordered"} <= set(kinds) and not is_ordered(stamps):
+        # A spreadsheet turns the dates it can into its own order, and leaves the others as text.
+        raise ValueError(
+            f"{dates.at(kinds.index('unordered'))}, among dates of another form and out of order; "
+            "days and months may be swapped, so write all dates in one way."
+        )
+    if any(part.year < 100 for part in dates.parts):
+        _check_years_are_not_days(dates)
+        notes.append(f"Two-digit years were read as {stamps.min().year} to {stamps.max().year}.")
+    return stamps
+
+
+def _with_offsets(
+    clocks: pd.DatetimeIndex, offsets: Sequence[int | None], dates: Dates, notes: list[str]
+) -> pd.DatetimeIndex:
+    """Instants in their one offset, or in UTC if the offset changes within a day.
+
+    Where it changes only between days, the clocks are in order, and UTC would shift their dates.
+    """
+    known = {offset for offset in offsets if offset is not None}
+    if len(known) < 2:
+        zone = dt.timezone(dt.timedelta(seconds=known.pop())) if known else None
+        return clocks if None in offsets else clocks.tz_localize(zone)
+    ahead = np.array([offset or 0 for offset in offsets], dtype="timedelta64[s]")
+    order = np.argsort(instants := clocks.to_numpy() - ahead, kind="stable")
+    steps = np.diff(clocks.to_numpy()[order])[np.diff(ahead[order]).astype(bool)]
+    if steps.min() >= np.timedelta64(1, "D"):
+        return clocks
+    if None in offsets:
+        raise ValueError(
+            f"{dates.at(offsets.index(None))}, without the offset from UTC that others have; "
+            "write all dates in one way."
+        )
+    notes.append("The offset from UTC changes, so all times were converted to UTC.")
+    return pd.DatetimeIndex(instants, tz="UTC")
+
+
 def start_of(part: Parts) -> dt.datetime:
     """The moment at which a date begins; a ValueError if the calendar has no such date."""
+    return _first_day(part) + dt.timedelta(seconds=part.seconds)
+
+
+def _first_day(part: Parts) -> dt.datetime:
     if part.kind == "week":
         return dt.datetime.fromisocalendar(part.year, part.within, 1)
-    month = _MONTHS_IN.get(part.kind, 1) * (part.within - 1) + 1
-    start = dt.datetime(part.year, month, part.day)
-    return start + dt.timedelta(seconds=part.seconds) if part.seconds else start
+    return dt.datetime(part.year, _MONTHS_IN.get(part.kind, 1) * (part.within - 1) + 1, part.day)
 
 
 def in_order(part: Parts, order: str) -> Parts:
@@ -102,19 +157,22 @@ def in_order(part: Parts, order: str) -> Parts:
         return part
     a, b, c = part.within, part.day, part.year
     year, month, day = {"day": (c, b, a), "month": (c, a, b), "year": (a, b, c)}[order]
-    return Parts("day", year, month, day, part.seconds)
+    return part._replace(kind="day", year=year, within=month, day=day)
 
 
 def _timestamps(dates: Dates) -> pd.DatetimeIndex:
-    stamps = []
+    days = []
     years = _full_years([part.year for part in dates.parts])
     for i, (part, year) in enumerate(zip(dates.parts, years, strict=True)):
         try:
-            stamps.append(start_of(part if part.year == year else part._replace(year=year)))
+            days.append(_first_day(part if part.year == year else part._replace(year=year)))
         except ValueError:
             raise ValueError(f"{dates.at(i)}, which is not in the calendar; correct it.") from None
+    nanoseconds = np.round([1e9 * part.seconds for part in dates.parts]).astype("timedelta64[ns]")
+    clocks = nanoseconds.astype("timedelta64[us]")
     # Microseconds reach back before 1677, where nanoseconds stop.
-    return pd.DatetimeIndex(stamps, dtype="datetime64[us]")
+    stamps = pd.DatetimeIndex(days, dtype="datetime64[us]")
+    return stamps + (clocks if (clocks == nanoseconds).all() else nanoseconds)
 
 
 def _full_years(years: list[int]) -> list[int]:
@@ -153,7 +211,7 @@ def _count_periods(dates: Dates, role: str | None, notes: list[str]) -> list[Par
         kind = _counted({part.within for part in numbered}, len(years), cell, role)
         if kind != "month" or not is_iso_month(cell):
             notes.append(f"Dates such as {quoted(cell)} were read as a year and its {kind}.")
-        parts = [p._replace(kind=kind) if p.kind == "numbered" else p for p in parts]
+        parts = [Parts(kind, *p[1:]) if p.kind == "numbered" else p for p in parts]
     if any(part.kind == "year" and part.text for part in parts):
         notes.append(f"Split years such as {quoted(dates.cells[0])} are named by their first year.")
     return parts
@@ -239,10 +297,11 @@ def _order_days(dates: Dates, dayfirst: bool | None, notes: list[str]) -> Dates:
         regular = [order for order in stamps if _runs_through_years(stamps[order])]
         if len(regular) != 1:
             i = int(np.argmax(stamps["day"] != stamps["month"]))
-            raise ValueError(
-                f"{dates.at(i)}, which may have the day or the month first; "
-                f"set {DAY_ORDER_OPTIONS}."
+            remedy = dates.remedy(
+                f"set {DAY_ORDER_OPTIONS}",
+                "convert the labels with pd.to_datetime(..., dayfirst=True) or dayfirst=False",
             )
+            raise ValueError(f"{dates.at(i)}, which may have the day or the month first; {remedy}.")
         order = regular[0]
         notes.append(
             f"Dates were read with the {order} first, which spaces them evenly; "
@@ -269,8 +328,8 @@ def _no_order(
     month = next((i for i in unordered if 12 < dates.parts[i].day <= 31), None)
     if dayfirst is None and day is not None and month is not None:
         return ValueError(
-            f"{dates.at(day)}, with the day first, but line {dates.lines[month]} has "
-            f"{quoted(dates.cells[month])}; write all dates in one way."
+            f"{dates.at(day)}, with the day first, but {dates.and_at(month)}; "
+            "write all dates in one way."
         )
     if dayfirst is not None and (wrong := month if dayfirst else day) is not None:
         flag = "--no-dayfirst" if dayfirst else "--dayfirst"
@@ -281,13 +340,27 @@ def _no_order(
 def read_dates(cells: Sequence[str]) -> pd.Index | None:
     """Labels in text, read as a file's column of dates would be; None if any is no date.
 
-    Days stay days, even where they stand for months.
+    Days stay days, even where they stand for months. Times with an offset from UTC are instants.
     """
-    parts = [part for part in takewhile(bool, map(parse_date, cells)) if part]
+    labels = _Labels([], cells, range(len(cells)))
+    with suppress(ValueError):  # the long way names the label that is not in the calendar
+        if iso := _iso_clocks(cells):
+            return _with_offsets(*iso, labels, [])
+    parts = [part for part in takewhile(bool, map(cache(parse_date), cells)) if part]
     if not parts or len(parts) < len(cells):
         return None
-    dates = of_one_frequency(Dates(parts, cells, range(1, len(cells) + 1)), None, None, None, [])[0]
+    dates = of_one_frequency(labels._replace(parts=parts), None, None, None, [])[0]
     if dates.parts[0].kind in ("day", "unordered"):
-        is_ambiguous = any(part.kind == "unordered" for part in dates.parts)
-        return _timestamps(_order_days(dates, None, []) if is_ambiguous else dates)
+        return _moments(dates, None, [])
     return build_index(dates, None, None, [])
+
+
+def _iso_clocks(cells: Sequence[str]) -> tuple[pd.DatetimeIndex, list[int | None]] | None:
+    """The clocks and offsets of labels that are all in ISO form, which numpy reads at once."""
+    found = [match.groups() for match in takewhile(bool, map(ISO_MOMENT.fullmatch, cells)) if match]
+    if not found or len(found) < len(cells):
+        return None
+    clocks = np.array([clock for clock, _ in found], dtype="datetime64[us]")
+    beyond = np.array([int(clock[26:].ljust(3, "0")) for clock, _ in found], "timedelta64[ns]")
+    stamps = pd.DatetimeIndex(clocks)
+    return stamps + beyond if beyond.any() else stamps, [utc_offset(zone) for _, zone in found]

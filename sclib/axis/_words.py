@@ -32,12 +32,13 @@ _TIME_NAMES = {
     "month": "month months mon mo mm monat mois mes mese maand",
     "day": "day dd tag jour dia giorno dag",
     "date": "date dates datetime timestamp datum fecha",
-    "period": "period time week obs yearmon yearqtr yyyymm yyyymmdd periode periodo zeit zeitraum",
+    "period": "period time week obs yearmon yearqtr yyyymm yyyymmdd yyyymmddhh periode periodo "
+    "zeit zeitraum",
 }
 _ROLES = {name: role for role, names in _TIME_NAMES.items() for name in names.split()}
 _QUALIFIER = re.compile(
     r"\(.*\)|\b(?:observation|calendar|fiscal|financial|reference|ref|end|ending|ended|of|no"
-    r"|number|name)\b"
+    r"|number|name|and|hour|minute|utc|gmt|local)\b"
 )
 _COUNT = re.compile(r"(?:q|m|qtr ?|quarter ?)?(\d\d?)(?:\.0)?")
 

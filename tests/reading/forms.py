@@ -6,6 +6,7 @@ letter case, and needs no option to be read.
 """
 
 import csv
+import datetime as dt
 import io
 import zipfile
 from collections.abc import Callable
@@ -36,6 +37,48 @@ def text(rows, sep=",", encoding="utf-8", end="\n", before="", after="", **diale
         return path
 
     return write
+
+
+def edited(path, *replacements):
+    """A workbook with other XML, as another program would have saved it."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as new:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+        for before, after in replacements:
+            assert any(before in text for text in parts.values())
+            parts = {name: text.replace(before, after) for name, text in parts.items()}
+        for name, text in parts.items():
+            new.writestr(name, text)
+    return data.getvalue()
+
+
+def ods_row(values):
+    def cell(value):
+        kind, key = {str: ("string", "string-"), dt.date: ("date", "date-")}.get(
+            type(value), ("float", "")
+        )
+        return f'<table:table-cell office:value-type="{kind}" office:{key}value="{value}"/>'
+
+    return f"<table:table-row>{''.join(map(cell, values))}</table:table-row>"
+
+
+def ods(rows, before=""):
+    """A workbook whose last sheet has these rows, given as lists of values or as XML."""
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "style", "table", "text")
+    )
+    body = rows if isinstance(rows, str) else "".join(map(ods_row, rows))
+    with zipfile.ZipFile(data := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>{before}"
+            f'<table:table table:name="Data">{body}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    return data.getvalue()
 
 
 def xlsx(**sheets) -> Writer:

@@ -5,7 +5,7 @@ import zipfile
 import pandas as pd
 import pytest
 
-from sclib.applied.reading import _source, numeric_column, read_table
+from sclib.applied.reading import _limits, _source, numeric_column, read_table
 from tests.reading.forms import notes, read, xlsx
 
 TABLE = "year,y\n2000,1\n2001,2\n"
@@ -70,7 +70,7 @@ def test_size_limits(tmp_path, monkeypatch):
         file.truncate(50_000_001)
     with pytest.raises(ValueError, match="limit of 50 MB"):
         read_table(tmp_path / "big.csv")
-    monkeypatch.setattr(_source, "MAX_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr(_limits, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(ValueError, match="once unpacked"):
         read_table(xlsx(A=rows(1, 2))(tmp_path))
     monkeypatch.setattr(_source, "MAX_BYTES", 10)

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import io
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pandas as pd
 import pytest
 
 from sclib.applied.reading import read_table
-from tests.reading.forms import notes, read, xlsx
+from tests.reading.forms import edited, notes, ods, read, xlsx
 
 MONTHS = pd.period_range("2000-01", periods=3, freq="M")
 VALUES = [1.5, 2, 3.25]
@@ -21,43 +20,6 @@ XLS = Path(__file__).with_name("from_1904.xls")
 def assert_is_the_series(frame):
     assert frame.index.equals(MONTHS)
     assert list(frame["y"]) == VALUES
-
-
-def edited(path, *replacements):
-    """A workbook with other XML, as another program would have saved it."""
-    with zipfile.ZipFile(path) as old, zipfile.ZipFile(data := io.BytesIO(), "w") as new:
-        parts = {name: old.read(name).decode() for name in old.namelist()}
-        for before, after in replacements:
-            assert any(before in text for text in parts.values())
-            parts = {name: text.replace(before, after) for name, text in parts.items()}
-        for name, text in parts.items():
-            new.writestr(name, text)
-    return data.getvalue()
-
-
-def ods(rows, settings=""):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
-    )
-
-    def cell(value):
-        kind, key = {str: ("string", "string-"), dt.date: ("date", "date-")}.get(
-            type(value), ("float", "")
-        )
-        return f'<table:table-cell office:value-type="{kind}" office:{key}value="{value}"/>'
-
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest/>")
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet>{settings}"
-            f'<table:table table:name="Data">{body}</table:table>'
-            "</office:spreadsheet></office:body></office:document-content>",
-        )
-    return data.getvalue()
 
 
 def table(spell):

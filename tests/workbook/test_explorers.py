@@ -293,6 +293,16 @@ class TestUpload:
             upload.options[option].value = value
         assert "1939" in titles(upload.explorer.figure)
 
+    def test_a_mark_for_zero_is_an_option(self, upload):
+        gap = self.table.mask(self.table.index.to_series() == 1910, axis=0)
+        self.send(upload, gap.to_csv(na_rep="-"))
+        upload.options["zero"].value = "-"
+        assert "read as zero" in said(upload.notes)
+
+    def test_a_sorted_response_without_dates_is_refused(self, upload):
+        self.send(upload, self.table.sort_values(self.table.columns[0]).to_csv(index=False))
+        assert "sorted by" in said(upload.explorer.message)
+
     def test_a_gap_is_reported_beside_the_figure(self, upload):
         self.send(upload, self.table.mask(self.table.index.to_series() == 1910, axis=0).to_csv())
         assert "1910" in said(upload.explorer.message) + said(upload.notes)

@@ -2,11 +2,12 @@
 
 from sclib.applied.reading._columns import find_column, matching, numeric_column
 from sclib.applied.reading._labels import parse_label
-from sclib.applied.reading._source import MAX_BYTES
-from sclib.applied.reading._table import read_table, refuse_doubts
+from sclib.applied.reading._limits import MAX_BYTES
+from sclib.applied.reading._table import doubt_order, read_table, refuse_doubts
 
 __all__ = [
     "MAX_BYTES",
+    "doubt_order",
     "find_column",
     "matching",
     "numeric_column",

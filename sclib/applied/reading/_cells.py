@@ -5,12 +5,12 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sclib._common import listed, quoted
+from sclib.applied.reading._limits import check_cells, check_unpacked
 from sclib.axis import plain
-
-MAX_CELLS = 10_000_000
 
 _MISSING = frozenset(
     {"", ".", "..", "...", "…", "-", "--", "---", "–", "—", "−", ":", "?", "$-", "$ -", "- €"}
@@ -54,6 +54,7 @@ class Page(NamedTuple):
     rows: list[Row]
     sep: str | None = None
     from_1904: bool = False
+    labelled: dict[str, list[float]] | None = None  # numbers with a label, among others without
 
 
 class Table(NamedTuple):
@@ -69,12 +70,17 @@ class Table(NamedTuple):
         return [row.cells[j] for row in self.rows]
 
 
-def as_rows(lines: Iterable[Iterable[Any]]) -> Iterator[Row]:
-    """Typed values as cells, without the empty rows."""
-    seen = 0
-    for line, values in enumerate(lines, 1):
-        cells = [_cell(value) for value in values]
-        check_cells(seen := seen + len(cells))
+def as_rows(lines: Iterable[tuple[int, Iterable[Any]]], packed: int) -> Iterator[Row]:
+    """The typed values on each line of a file of `packed` bytes as cells, without empty rows."""
+    rows = spanned = letters = 0
+    for line, values in lines:
+        cells = []
+        for value in values:
+            cells.append(cell := _cell(value))
+            if len(cell) > 20:  # a file stores a text once, however often it is used
+                check_unpacked(letters := letters + len(cell), packed)
+        rows, spanned = rows + any(cells), spanned + max(len(cells), 1)
+        check_cells(rows, spanned, packed)
         if any(cells):
             yield Row(line, cells)
 
@@ -84,18 +90,13 @@ def _cell(value: Any) -> str:
         return ""
     if isinstance(value, dt.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+    if (
+        isinstance(value, int | float | Decimal)
+        and not isinstance(value, bool)
+        and math.isfinite(value)
+    ):
         return Stored(str(value).removesuffix(".0"))
     return tidy(str(value))
-
-
-def check_cells(count: int) -> None:
-    """Refuse a table that would not fit in memory."""
-    if count > MAX_CELLS:
-        raise ValueError(
-            f"The table spans more than the limit of {MAX_CELLS:,} cells; "
-            "save only the rows and columns that you need."
-        )
 
 
 def is_total(label: str) -> bool:

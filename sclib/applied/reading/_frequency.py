@@ -18,6 +18,25 @@ def oldest_first(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return frame.sort_index(kind="stable")
 
 
+def refuse_fiscal_years(index: pd.Index) -> None:
+    """Stop where January follows the December of its own year, since sorting would shuffle them."""
+    if not isinstance(index, pd.PeriodIndex) or index.freqstr[0] == "Y":
+        return
+    count, spelling = (12, "%b") if index.freqstr[0] == "M" else (4, "Q%q")
+    for periods in (index.unique(), index.unique()[::-1]):
+        steps = np.diff(periods.asi8)
+        back = (steps == 1 - count) & (periods.asi8[1:] % count == 0)
+        if back.any() and np.mean(steps % count == 1) >= 0.8:
+            i = int(back.argmax()) + 1
+            first = periods[periods.year == periods[i].year][0]
+            raise ValueError(
+                f"The year {first.year} begins with {first.strftime(spelling)} and runs on into "
+                f"{periods[i].strftime(spelling)}, as a fiscal year does, which may be named by "
+                "its start or by its end. Give each date its calendar year; or, in a grid, write "
+                f"the years as in {first.year}/{(first.year + 1) % 100:02}."
+            )
+
+
 def describe(index: pd.Index, notes: list[str]) -> None:
     """Record a sorted index's frequency, gaps and repeats."""
     distinct = index.unique()

@@ -30,13 +30,13 @@ def find_header(rows: list[Row], valued: list[int]) -> tuple[int, Row | None]:
     def heads_facts(i: int) -> bool:
         """Whether rows such as "unit, EUR" lie between this one and a column of dates."""
         facts = sum(is_text(row.cells[0]) for row in head[i + 1 : start])
-        dated = start < len(head) and parse_date(head[start].cells[0]) is not None
-        return dated and facts > 1 and rows[i].cells[0].lower() in ("", "title")
+        return 0 in dated and facts > 1 and rows[i].cells[0].lower() in ("", "title")
 
     def merit(i: int) -> tuple[bool, bool, bool, bool, int, int]:
         cells = [cell for cell in rows[i].cells if cell]
         aside = bool(_CAPTION.fullmatch(cells[0])) or all(map(_UNITS.fullmatch, cells[1:] or cells))
-        timed = any(map(time_role, cells)) and not cells[0].endswith(":")
+        # Over a column of measurements, "Month" is a fact about it and not its name.
+        timed = any(map(time_role, rows[i].at(dated) or cells)) and not cells[0].endswith(":")
         wordy, first = is_wordy(rows[i]), heads_facts(i)
         return (
             timed and wordy,
@@ -54,6 +54,7 @@ def find_header(rows: list[Row], valued: list[int]) -> tuple[int, Row | None]:
     # A title may look like data, as in "Base year, 2015"; but not for three rows running.
     words = next((i for i in range(data[:3][-1]) if is_wordy(head[i])), -1)
     start = next(i for i in data if i > words)
+    dated = [j for row in head[start:][:1] for j, cell in enumerate(row.cells) if parse_date(cell)]
     leads = [row.at(valued)[0] for row in head[:start]]
     candidates = [i for i in range(start) if is_wide(head[i]) and not is_value(leads[i])]
     if candidates:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -210,4 +211,6 @@ def _treatments(cells: Sequence[str], found: dict[str, Number | None], mark: str
         done.append("numbers in brackets were read as negative")
     if marks:
         done.append(f"cells with {listed(map(repr, marks))} were read as missing")
+    if dash := next((mark for mark in marks if mark.strip("$€ ") in ("-", "–", "—", "−")), None):
+        done[-1] += f"; if {dash!r} means zero, set zero=[{dash!r}] (--zero {shlex.quote(dash)})"
     return done

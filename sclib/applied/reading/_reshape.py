@@ -12,6 +12,7 @@ from sclib.axis import MONTHS, number_in_year, parse_date, plain
 
 _STACKED = ("KEY", "TIME_PERIOD", "OBS_VALUE")
 _YEAR = re.compile(r"[12]\d{3}")
+_SPLIT_YEAR = re.compile(r"([12]\d{3}) ?[-–/] ?(\d\d|\d{4})")
 
 
 def find_across(rows: list[Row], forced: bool, time: str | None, notes: list[str]) -> Table | None:
@@ -84,7 +85,7 @@ def grid_columns(names: Sequence[str]) -> dict[int, str]:
             if number and number <= count and (name.isdecimal() or monthly == (unit == "M")):
                 found.setdefault(number, j)
         if len(found) == count and not (unit == "Q" and "5" in names):
-            return {j: f"{unit}{number}" for number, j in sorted(found.items())}
+            return {j: f"{unit}{number}" for number, j in found.items()}
     return {}
 
 
@@ -104,14 +105,24 @@ def unfolded(table: Table, time: str | None, notes: list[str]) -> Table:
     year = years[0] if time is None else names.index(find_column(names, time))
     labels = [j for j in others if j != year and all(is_text(row.cells[j]) for row in rows)]
     cells = [
-        Row(row.line, [f"{row.cells[year].removesuffix('.0')} {period}", *row.at([*labels, j])])
+        Row(row.line, [date, *row.at([*labels, j])])
         for row in rows
-        for j, period in within.items()
+        for j, date in zip(within, _dates_in(row.cells[year], [*within.values()]), strict=True)
     ]
     notes.append("The grid of years and their parts became one column, 'value'.")
     if spare := [repr(names[j]) for j in others if j not in (year, *labels)]:
         notes.append(f"Skipped the columns {listed(spare)}.")
     return Table(["time", *(names[j] for j in labels), "value"], _trimmed(cells, slice(-1, None)))
+
+
+def _dates_in(year: str, periods: list[str]) -> list[str]:
+    """A row's dates. In a split year such as 2011/12, the second year begins with January."""
+    numbers = [int(period[1:]) for period in periods]
+    turn, split = numbers.index(1), _SPLIT_YEAR.fullmatch(year)
+    is_fiscal = turn and numbers[turn:] + numbers[:turn] == sorted(numbers)
+    if is_fiscal and split and (int(split[1]) + 1 - int(split[2])) % 100 == 0:
+        return [f"{int(split[1]) + (i >= turn)} {period}" for i, period in enumerate(periods)]
+    return [f"{year.removesuffix('.0')} {period}" for period in periods]
 
 
 def _trimmed(rows: list[Row], values: slice) -> list[Row]:

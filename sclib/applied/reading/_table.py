@@ -12,6 +12,7 @@ from sclib.applied.reading._codes import (
     given_codes,
     suspected_codes,
     suspicion,
+    with_marks_read,
 )
 from sclib.applied.reading._delimited import split_again
 from sclib.applied.reading._frequency import describe, oldest_first
@@ -35,7 +36,9 @@ from sclib.applied.reading._series import (
 from sclib.applied.reading._source import Source, read_page
 from sclib.applied.reading._tables import choose_table, split_tables
 from sclib.applied.reading._time import index_rows
-from sclib.axis import FREQUENCIES
+from sclib.axis import FREQUENCIES, is_ordered
+
+_FEWEST_SORTED = 8  # fewer values may be in order by chance
 
 
 def read_table(
@@ -52,6 +55,7 @@ def read_table(
     table: int | str | None = None,
     frequency: str | None = None,
     layout: str | None = None,
+    zero: Sequence[float | str] | float | str | None = None,
 ) -> pd.DataFrame:
     """Read a file, as people save it and sources publish it, into a table indexed by time.
 
@@ -85,6 +89,8 @@ def read_table(
     layout : {"grid", "across", "down"}, optional
         A row for each year and a column for each month or quarter, which become the one column
         "value"; dates in the header; or a row for each time.
+    zero : list, optional
+        Marks that stand for zero, such as "-", which would otherwise be a missing value.
 
     Returns
     -------
@@ -115,9 +121,8 @@ def read_table(
     if sep is None:
         page = split_again(page, notes)
     tables = split_tables(page.rows)
-    rows = choose_table(tables, table, notes)
-    if words := codes.words - {"none"}:
-        rows = [Row(line, ["NA" if c in words else c for c in cells]) for line, cells in rows]
+    declared = [] if codes.complete else declared_codes(page.rows)
+    rows = with_marks_read(choose_table(tables, table, notes), codes, given_codes(zero), notes)
     found, time = _upright(rows, layout, wanted, time, notes)
     epoch = 1904 if page.from_1904 else 1900
     found, index = index_rows(found, time, dayfirst, frequency, epoch, notes)
@@ -126,10 +131,12 @@ def read_table(
     numbers, faults = convert(columns, [row.line for row in found.rows], decimal, page.sep, notes)
     data = {name: numbers.get(name) or _as_text(cells) for name, cells in columns.items()}
     frame = oldest_first(pd.DataFrame(data, index=index), notes).copy()
-    blank_codes(frame, codes.numbers, [] if codes.complete else declared_codes(page.rows), notes)
+    blank_codes(frame, codes.numbers, declared, notes)
     describe(frame.index, notes)
 
-    suspects = {n: c for n in numbers if not codes.complete and (c := suspected_codes(frame[n]))}
+    doubted = () if codes.complete else numbers
+    labelled = page.labelled or {}
+    suspects = {n: c for n in doubted if (c := suspected_codes(frame[n], labelled.get(n, ())))}
     notes += [suspicion(*each) for each in suspects.items()]
     if groups := grouping_columns(frame):
         notes.append(stacked_message(frame, groups))
@@ -150,6 +157,23 @@ def refuse_doubts(frame: pd.DataFrame, used: Iterable[str]) -> None:
     for name, codes in frame.attrs.get("codes", {}).items():
         if name in used and frame[name].isin(codes).any():
             raise ValueError(suspicion(name, codes))
+
+
+def doubt_order(frame: pd.DataFrame, response: pd.Series) -> str | None:
+    """A warning if a `read_table` frame has no time; an error if its response is sorted too."""
+    if frame.index.name is not None:
+        return None
+    values = response.dropna()
+    if len(values) >= _FEWEST_SORTED and values.nunique() > 1 and is_ordered(values):
+        raise ValueError(
+            f"No time column was found, and the rows are sorted by {response.name!r}, so any break "
+            "could be the work of sorting. Name the time column with time= (--time); if the rows "
+            "are in the order of time, add a column that counts them, and name that."
+        )
+    return (
+        "No time column was found, so the rows are taken to be in the order of time, oldest first. "
+        "If they are not, the finding means nothing; name the time column with --time."
+    )
 
 
 def _upright(

@@ -120,11 +120,14 @@ def choose_table(tables: list[list[Row]], number: int | str | None, notes: list[
 def _stretches(rows: list[Row]) -> Iterator[_Stretch]:
     """The last one has no records, and holds what follows the data."""
     stretch = _Stretch()
-    for row in rows:
+    for i, row in enumerate(rows):
         records = stretch.records
         valued = any(map(is_number, row.cells[::-1])) or any(map(parse_date, row.cells))
         if records:
             restarts = records[0].cells[0] == row.cells[0] != records[-1].cells[0]
+            # One value may recur by chance, as a year of birth does.
+            pairs = zip(records[:3], rows[i : i + 3], strict=False)
+            restarts = restarts and all(a.cells[0] == b.cells[0] for a, b in pairs)
             if restarts or not valued or row.line > records[-1].line + 1:
                 yield stretch
                 stretch = _Stretch()

@@ -10,6 +10,7 @@ import pandas as pd
 from sclib._common import listed, quoted
 from sclib.applied.reading._cells import Row, Table, is_missing, is_total, note_skipped
 from sclib.applied.reading._columns import find_column
+from sclib.applied.reading._frequency import refuse_fiscal_years
 from sclib.applied.reading._numbers import is_number
 from sclib.applied.reading._values import is_text, sample
 from sclib.axis import (
@@ -77,6 +78,7 @@ def index_rows(
         )
         keep = [keep[i] for i in chosen]
         index = build_index(dates, dayfirst, frequency, notes)
+        refuse_fiscal_years(index)
     others = [j for j, other in enumerate(table.names) if other not in time.names]
     rows = [Row(table.rows[i].line, [table.rows[i].cells[j] for j in others]) for i in keep]
     label = time.names[0] if len(time.names) == 1 else "time"
@@ -117,7 +119,12 @@ def _detect(table: Table) -> str | None:
             found = numeric or _are_serials(cells, role) or _are_short_years(cells, role)
         else:
             placed = name == table.names[0] or re.fullmatch(r"column \d+", name) is not None
-            found = placed and all(dated) and _steps_evenly(table.column(name))
+            # Words among the numbers may be facts about the series, or totals.
+            numbers = [cell for cell in cells if is_number(cell)]
+            found = _mostly(dated) and all(map(parse_date, numbers))
+            # Measurements are seldom all valid as days, so 20230330 needs no other evidence.
+            days = len(set(numbers)) > 4 and all(c.isdecimal() and len(c) > 7 for c in numbers)
+            found = found and (days or (placed and _steps_evenly(table.column(name))))
         if found:
             merits[name] = (len(set(table.column(name))), role is not None)
     if merits:
@@ -133,7 +140,9 @@ def _detect(table: Table) -> str | None:
 def _steps_evenly(cells: list[str]) -> bool:
     """Whether numbers that could be dates advance as dates do, and not as measurements."""
     values = [float(cell) for cell in cells if re.fullmatch(r"\d+(?:\.\d+)?", cell)]
-    moves = np.diff(values)
+    # A table that is sorted by size has each of its times once, in any order.
+    once = len(set(values)) == len(values) > 9 and np.median(np.diff(sorted(values))) == 1
+    moves = np.diff(sorted(values) if once else values)
     steps = moves[moves != 0].round(1)
     # Stacked series start again, or repeat each date, but still run mostly one way.
     one_way = 0.75 if len(set(values)) <= 0.6 * len(values) else 1

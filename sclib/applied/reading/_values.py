@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 
 from sclib.applied.reading._cells import Row, is_missing
 from sclib.applied.reading._numbers import is_number
-from sclib.axis import number_in_year, parse_date
+from sclib.axis import number_in_year, parse_date, read_dates
 
 _SAMPLE_ROWS = 100
 _FEWEST_ACROSS = 5  # fewer years than this are more likely the variables of a cross-section
@@ -59,7 +60,14 @@ def is_timeline(dates: Sequence[str]) -> bool:
         return False
     if not all(map(is_number, dates)):
         return True
-    if not all(map(str.isdecimal, dates)):
+    if all(map(str.isdecimal, dates)):
+        steps = np.diff([int(date) for date in dates])
+        return bool(np.mean(np.isin(steps * np.sign(steps[0]), (1, 2, 5, 10))) >= 0.75)
+    try:
+        periods = read_dates(dates)  # such as 2001.01 or 2001.25
+    except ValueError:
         return False
-    steps = np.diff([int(date) for date in dates])
-    return bool(np.mean(np.isin(steps * np.sign(steps[0]), (1, 2, 5, 10))) >= 0.75)
+    if not isinstance(periods, pd.PeriodIndex):
+        return False
+    steps = np.diff(periods.asi8)
+    return bool(np.mean(steps * np.sign(steps[0]) == 1) >= 0.75)

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from sclib.applied.reading import read_table, refuse_doubts
+from sclib.applied.reading import doubt_order, read_table, refuse_doubts
 from sclib.datasets import load
 from sclib.workbook.classroom._explorer import CONTROL_STYLE, Explorer, as_html, widgets_of
 from sclib.workbook.explorers import ImpossibleError, own_data, refusals
 
-_TYPED = ("time", "sheet", "encoding", "sep", "where", "missing", "table")
+_TYPED = ("time", "sheet", "encoding", "sep", "where", "missing", "zero", "table")
 _CHOSEN = {
     "dayfirst": {"find out": None, "True (day first)": True, "False (month first)": False},
     "decimal": {"find out": None, ". (point)": ".", ", (comma)": ","},
@@ -67,6 +67,8 @@ class Upload:
             raise ImpossibleError(self._table)
         with refusals():
             refuse_doubts(self._table, [settings["y"], *settings["x"]])
+            if settings["y"] is not None:  # the reader's notes already hold the warning
+                doubt_order(self._table, self._table[settings["y"]])
         return own_data(self._table, **settings)
 
     def _read(self, _change: Any) -> None:

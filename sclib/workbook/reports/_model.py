@@ -14,6 +14,7 @@ from sclib import datasets
 from sclib._common import BoolArray, fraction, listed
 from sclib.applied.assessment import Assessment, assess, fewest_rows, refuse_size
 from sclib.applied.reading import (
+    doubt_order,
     find_column,
     matching,
     numeric_column,
@@ -182,6 +183,8 @@ def read_model(
             if formula is None
             else _by_formula(table, formula, inside)
         )
+        if doubt := doubt_order(table, response[inside]):
+            caught.append(doubt)
         if log and (wrong := (response <= 0).to_numpy() & inside).any():
             raise ValueError(
                 f"--log needs positive values, but {response.name!r} is "

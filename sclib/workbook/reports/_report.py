@@ -20,7 +20,7 @@ from sclib.workbook.running import content
 # Each flag is the template parameter of the same name.
 _MODEL = ("y", "x", "formula", "start", "end", "trend", "diff", "log", "seasonal")
 _READING: tuple[str, ...] = ("time", "dayfirst", "decimal", "encoding", "sep", "sheet")
-_READING += ("where", "missing", "table", "frequency", "layout")
+_READING += ("where", "missing", "table", "frequency", "layout", "zero")
 _SETTINGS = {
     "stability": ("alpha", "trim"),
     "monitoring": ("alpha", "monitor_from"),
@@ -69,6 +69,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     several: dict[str, Any] = {"nargs": "+", "action": "extend"}
     add("--where", **several, metavar="COLUMN=VALUE", help="choose one of several stacked series")
     add("--missing", **several, metavar="CODE", help="what stands for no value, such as -999")
+    add("--zero", **several, metavar="MARK", help="what stands for zero, such as -")
     add("--table", type=int, metavar="N", help="which of several tables (default: 1)")
     add("--frequency", metavar="Y|Q|M", help="the rows to keep, where frequencies are mixed")
     add("--layout", metavar="grid|across|down", help="years by months, or dates in the header")

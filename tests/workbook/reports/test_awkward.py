@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from sclib.workbook import reports
 from tests.workbook.reports.helpers import (
     ar1,
     breaks,
@@ -217,3 +218,24 @@ def test_units_change_nothing(column, scale, shift, tmp_path):
     (dates, statistics), expected = outcome(moved), outcome(SALES)
     assert dates == expected[0]
     assert statistics == pytest.approx(expected[1], rel=1e-6)
+
+
+def test_a_mark_for_zero_reaches_the_page(tmp_path):
+    path = save(with_cell("-"), tmp_path)
+    assert command(path, *MODEL.split(), "--zero", "-", "--out", tmp_path) == 0
+    assert stored(tmp_path / "results.json")["nobs"] == len(SALES)
+
+
+def test_a_file_without_a_time_column_has_a_warning(tmp_path):
+    assert "--time" in warned(stability(save(SALES.reset_index(drop=True), tmp_path)).results())
+    assert "--time" not in warned(stability(save(SALES, tmp_path)).results())
+
+
+@pytest.mark.parametrize(
+    "options", ["--y y", "--y y --diff", "--formula log(y)~x", "--y y --power"]
+)
+@pytest.mark.parametrize("ascending", [True, False])
+def test_a_sorted_response_needs_a_time_column(options, ascending, refusal, tmp_path):
+    table = SALES.round().sort_values("y", ascending=ascending).reset_index(drop=True)
+    assert "sorted by" in refusal(save(table, tmp_path), *options.split())
+    assert len(reports.read_model(save(table.rename_axis("n"), tmp_path), "y", time="n").y) == 120
