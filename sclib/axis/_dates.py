@@ -77,7 +77,7 @@ def of_one_frequency(
         others = (f"{n:,} for {kind}s" for kind, n in counts.items() if kind != wanted)
         notes.append(f"Skipped rows of another frequency: {listed(others)}.")
     columns: Any = ([column[i] for i in chosen] for column in dates._replace(parts=parts))
-    return dates._make(columns), chosen
+    return type(dates)(*columns), chosen
 
 
 def build_index(

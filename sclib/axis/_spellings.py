@@ -81,7 +81,7 @@ ISO_MOMENT = re.compile(
 # A weekday in front, or a mark for a footnote or a provisional figure behind.
 _ORNAMENT = re.compile(
     r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? |^['=]\"?|\"$"
-    r"|(?: ?[*†‡]+| ?\([a-z. ]+\)| ?\[\w+\]|(?<=\d) ?[per])$"
+    r"|(?: ?[*†‡]+| ?\([a-z. ]+\)| ?\[\w+\]|(?<=\d) ?[per]\)?)$"
 )
 
 

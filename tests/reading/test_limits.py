@@ -6,6 +6,7 @@ import json
 import struct
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -59,9 +60,21 @@ def xlsx_stray(folder, *places):
     return with_xlsx_rows(folder, "".join(cell.format(*place) for place in places))
 
 
-def xls_to_the_corner(_):
+def xlsx_text(folder):
+    """Excel stores each text once, and a cell holds its number."""
+    cells = '<row><c t="s"><v>0</v></c></row>' * 50_000
+    kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+    part = f'<Override PartName="/xl/texts.xml" ContentType="{kind}"/><Override '
+    space = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+    changes = ("</sheetData>", f"{cells}</sheetData>"), ("<Override ", part)
+    with zipfile.ZipFile(data := io.BytesIO(edited(xlsx(A=TABLE)(folder), *changes)), "a") as book:
+        book.writestr("xl/texts.xml", f'<sst xmlns="{space}"><si><t>{LONG}</t></si></sst>')
+    return data.getvalue()
+
+
+def xls_stray(_):
     """The record that gives a sheet's size, in a file that is never opened."""
-    return b"\xd0\xcf\x11\xe0" + struct.pack("<HHIIHHH", 0x200, 14, 0, 65536, 0, 256, 0)
+    return b"\xd0\xcf\x11\xe0" + struct.pack("<HHIIHHH", 0x200, 14, 0, 65536, 0, 140, 0)
 
 
 def arrow(column, **options):
@@ -115,8 +128,9 @@ FILES = {
         lambda to: xlsx_stray(to, *(("XFD", i) for i in range(102, 5000))),
         "stray cell",
     ),
+    "xlsx, a repeated text": (xlsx_text, "limit"),
     "xlsx, markup that packs well": (lambda to: with_xlsx_rows(to, "<row/>" * 10**7), "limit"),
-    "xls, a cell in the far corner": (xls_to_the_corner, "stray cell"),
+    "xls, a cell far down and to the right": (xls_stray, "stray cell"),
     "gzip, repeated lines": (lambda _: gzip.compress(b"y\n" + b"1\n" * 10**7), "limit"),
     "parquet, a repeated text": (lambda _: arrow(repeated(LONG * 30, 50_000)), "limit"),
     "parquet, a repeated number": (lambda _: arrow(np.ones(5 * 10**6, "int8")), "limit"),

@@ -51,6 +51,12 @@ def test_times_in_digits_in_a_table_sorted_by_size(spelling, freq, name):
     assert_is(read(lines(f"y,{name}", rows))["y"], series)
 
 
+def test_a_fact_may_name_a_year_and_values_may_look_like_years():
+    assert_is(read(lines("Item,y", "Weight (2020),410", down("%Y%m,{}")))["y"], Y)
+    head = ",y,x\nUnit,t,t\nFrequency,Month,Month\nKey,A,B"
+    assert_is(read(lines(head, down("%Y-%m,{},1", Y + 2000)))["y"], Y + 2000)
+
+
 def test_months_and_years_in_digits_in_a_table_sorted_by_size():
     assert_is(read(lines("when,y", down("%Y%m,{}", Y.sort_values())))["y"], Y)
     years = Y.set_axis(pd.period_range("1901", periods=len(Y), freq="Y"))
@@ -132,6 +138,10 @@ def test_a_small_number_is_a_code_only_if_the_title_says_just_that(title, declar
     assert_is(frame["gap"], SIGNS.mask((SIGNS < 0) & declares))
 
 
+def test_a_gap_that_is_measured_declares_no_code():
+    assert read("Pay gap in the top 99 firms\n\nyear,y\n2001,98\n2002,99\n")["y"].count() == 2
+
+
 def fiscal(first, year, parts=NAMES):
     """A grid that counts 0, 1, 2, … from its first column on."""
     n = len(parts)
@@ -183,6 +193,12 @@ def test_times_across_a_change_of_the_clocks_are_in_utc(start, save, step):
     assert "converted to UTC" in notes(frame)
 
 
+def test_an_offset_in_a_column_of_clocks():
+    times = pd.date_range("2022-10-30", periods=6, freq="h", tz="Europe/Rome")
+    frame = read(lines("date,time,y", (f"{t:%d.%m.%Y,%H:%M%z},1" for t in times)))
+    assert list(frame.index.tz_localize("UTC")) == list(times)
+
+
 @pytest.mark.parametrize("freq", ["D", "bh"])
 def test_clocks_that_change_between_days_are_kept(freq):
     local = Y.set_axis(pd.date_range("2022-03-25", periods=len(Y), freq=freq))
@@ -191,11 +207,26 @@ def test_clocks_that_change_between_days_are_kept(freq):
 
 @pytest.mark.parametrize(
     ("spelling", "series"),
-    [("%Y.%m", Y), ("%Y.%m", Y[::-1]), ("%Y. %m", Y), ("%Y.%q", QUARTERS), ("%Y.0", YEARS)],
+    [
+        ("X%Y.%m", Y),
+        ("%Y.%m p)", Y),
+        ("%Y%m", QUARTERS),
+        ("%Y.%m", Y),
+        ("%Y.%m", Y[::-1]),
+        ("%Y. %m", Y),
+        ("%Y.%q", QUARTERS),
+        ("%Y.0", YEARS),
+    ],
 )
 def test_dates_with_a_point_across_a_header(spelling, series):
     content = lines("Region," + across(spelling, series), "East," + across("{}", series))
     assert_is(read(content)["East"], series.sort_index())
+
+
+def test_numbers_under_no_date_are_skipped_with_a_note():
+    frame = read(lines(f"Region,{across('%Y.%m', Y)},Change", f"East,{across('{}', Y)},5"))
+    assert_is(frame["East"], Y)
+    assert "without a date: 'Change'" in notes(frame)
 
 
 def test_a_workbook_drops_the_zero_of_october(tmp_path):

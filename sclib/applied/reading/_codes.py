@@ -22,7 +22,7 @@ _DECLARES = re.compile(rf"{_ABSENT}|\bgaps?\b", re.IGNORECASE)
 _DEFINES = re.compile(
     rf"\d ?(?:[=:,]|means|denotes|indicates|marks|is|for) ?(?:an? |data )?(?:{_DECLARES.pattern})"
     rf"|(?:{_ABSENT}|\bgaps\b)\w*(?: (?:values?|data|obs\w*|code|flag|werte?))?"
-    r"(?: ?[=:,(]| is| are|(?: \w+){0,3} (?:\w+ed|shown|given|set) (?:as|by|with|to)) ?-\d",
+    r"(?: ?[=:,(]| is| are|(?: \w+){0,3} (?:\w+ed|shown|given|set) (?:as|by|with|to)) ?(?:-\d|99)",
     re.IGNORECASE,
 )
 _OTHER_MEANING = re.compile(rf"-?[\d.]+ ?= ?(?![^;,)]*(?:{_DECLARES.pattern}))", re.IGNORECASE)
@@ -89,8 +89,11 @@ def declared_codes(rows: Sequence[Row]) -> list[float]:
         before = re.split(r"[.;] ", text[max(word.start() - 40, 0) : word.start()])[-1]
         sentence = before + text[word.start() : word.end() + 80].split(". ")[0]
         numbers = _NUMBER.findall(sentence)
-        # A number that could be data is a code only where the sentence says just that.
-        if any(_looks_coded(_value(number)) for number in numbers) or _DEFINES.search(sentence):
+        # Where the number could be data, or the gap an output gap, the sentence must be explicit.
+        evident = not word[0].lower().startswith("gap") and any(
+            _looks_coded(_value(n)) for n in numbers
+        )
+        if evident or _DEFINES.search(sentence):
             found += numbers
     if sum(len(row.cells) > 2 for row in ends) > len(ends) / 2:
         found += [

@@ -4,6 +4,7 @@ import re
 from itertools import accumulate
 
 from sclib.applied.reading._cells import Row
+from sclib.applied.reading._numbers import is_number
 from sclib.applied.reading._values import find_timeline, is_text, is_value
 from sclib.axis import parse_date, time_role
 
@@ -30,7 +31,11 @@ def find_header(rows: list[Row], valued: list[int]) -> tuple[int, Row | None]:
     def heads_facts(i: int) -> bool:
         """Whether rows such as "unit, EUR" lie between this one and a column of dates."""
         facts = sum(is_text(row.cells[0]) for row in head[i + 1 : start])
-        return 0 in dated and facts > 1 and rows[i].cells[0].lower() in ("", "title")
+        return (
+            any(map(parse_date, first[:1]))
+            and facts > 1
+            and rows[i].cells[0].lower() in ("", "title")
+        )
 
     def merit(i: int) -> tuple[bool, bool, bool, bool, int, int]:
         cells = [cell for cell in rows[i].cells if cell]
@@ -54,7 +59,9 @@ def find_header(rows: list[Row], valued: list[int]) -> tuple[int, Row | None]:
     # A title may look like data, as in "Base year, 2015"; but not for three rows running.
     words = next((i for i in range(data[:3][-1]) if is_wordy(head[i])), -1)
     start = next(i for i in data if i > words)
-    dated = [j for row in head[start:][:1] for j, cell in enumerate(row.cells) if parse_date(cell)]
+    first = head[start].cells if start < len(head) else []
+    dated = [j for j, cell in enumerate(first) if parse_date(cell)]
+    dated = [j for j in dated if not is_number(first[j])] or dated
     leads = [row.at(valued)[0] for row in head[:start]]
     candidates = [i for i in range(start) if is_wide(head[i]) and not is_value(leads[i])]
     if candidates:

@@ -31,6 +31,9 @@ def find_across(rows: list[Row], forced: bool, time: str | None, notes: list[str
     kept = {row.line for row in body}
     note_skipped(notes, "above the table", rows[:top])
     note_skipped(notes, "rows without a number", [r for r in rows[top + 1 :] if r.line not in kept])
+    undated = (j for j in range(columns[0], len(header.cells)) if j not in dates)
+    if spare := [j for j in undated if any(is_number(row.at([j])[0]) for row in body)]:
+        notes.append(f"Skipped columns without a date: {listed(map(repr, header.at(spare)))}.")
     labels = range(columns[0])
     names = [cell or f"column {j + 1}" for j, cell in enumerate(header.at(labels))]
     # Eurostat packs its labels into one cell, under a name such as unit,geo\TIME_PERIOD.

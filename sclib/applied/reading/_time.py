@@ -27,7 +27,7 @@ from sclib.axis import (
 
 _DAY_ZERO = {1900: dt.datetime(1899, 12, 30), 1904: dt.datetime(1904, 1, 1)}
 _SERIAL = re.compile(r"[1-6]\d{4}(?:\.\d+)?")  # 1927 to 2091
-_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?")
+_CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?:\.\d+)?(?: ?[AaPp][Mm])?(?:Z|[-+][\d:]+)?")
 _WHOLE_YEAR = re.compile(r"m13|q0?5|a01|annual|year")  # as the BLS labels a year's mean
 
 
@@ -263,6 +263,8 @@ def _keep(table: Table, time: Time, dated: list[bool], notes: list[str]) -> list
         numbers = any(is_number(row.cells[j]) for j in others)
         # Past either end, a row is a remark or a sum unless its label is nearly a date.
         nearly = sum(map(str.isdigit, cell)) >= 2 and len(cell) <= 20
+        if keep and i < keep[0] and not re.search(r"[^\W\d]{3}", time.cells[keep[0]]):
+            nearly = nearly and not cell[:4].isalpha()  # a fact such as "Weight (2020)"
         outside = keep and (i > keep[-1] or (i < keep[0] and bool(cell))) and not nearly
         if not keep or (numbers and not outside and not any(map(is_total, row.cells))):
             what = f"{quoted(cell)}, which is not a date," if cell else "no date"

@@ -13,7 +13,7 @@ from sclib.axis import number_in_year, parse_date, read_dates
 
 _SAMPLE_ROWS = 100
 _FEWEST_ACROSS = 5  # fewer years than this are more likely the variables of a cross-section
-_YEAR_AS_NAME = re.compile(r"(?:[XYF_]|YR|yr?)([12]\d{3})")
+_YEAR_AS_NAME = re.compile(r"(?:[XYF_]|YR|yr?)([12]\d{3}(?:\.\d\d)?)")
 
 
 def is_value(cell: str) -> bool:
@@ -60,14 +60,11 @@ def is_timeline(dates: Sequence[str]) -> bool:
         return False
     if not all(map(is_number, dates)):
         return True
-    if all(map(str.isdecimal, dates)):
-        steps = np.diff([int(date) for date in dates])
-        return bool(np.mean(np.isin(steps * np.sign(steps[0]), (1, 2, 5, 10))) >= 0.75)
     try:
-        periods = read_dates(dates)  # such as 2001.01 or 2001.25
+        times = read_dates(dates)
     except ValueError:
         return False
-    if not isinstance(periods, pd.PeriodIndex):
-        return False
-    steps = np.diff(periods.asi8)
-    return bool(np.mean(steps * np.sign(steps[0]) == 1) >= 0.75)
+    if not isinstance(times, pd.PeriodIndex):
+        return all(map(str.isdecimal, dates))  # days as 20010131, and not any 2001.372
+    steps = np.diff(times.asi8)
+    return bool(np.mean(np.isin(steps * np.sign(steps[0]), (1, 2, 5, 10))) >= 0.75)

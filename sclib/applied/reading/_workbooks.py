@@ -16,7 +16,7 @@ from typing import Any
 from sclib._common import listed, quietly
 from sclib.applied.reading._cells import Page, Row, as_rows
 from sclib.applied.reading._columns import matching
-from sclib.applied.reading._limits import MAX_BYTES, check_cells
+from sclib.applied.reading._limits import check_cells
 from sclib.applied.reading._numbers import is_number
 from sclib.applied.reading._ods import Spreadsheet
 
@@ -101,7 +101,7 @@ def read_xls(data: bytes, sheet: str | int | None, notes: list[str]) -> Page:
 
     # On opening a workbook, calamine fills in all that its sheets span.
     spans = (struct.unpack("<IIHH", record) for record in _XLS_SPAN.findall(data))
-    check_cells(0, sum((b - a) * (d - c) for a, b, c, d in spans), MAX_BYTES)
+    check_cells(0, sum((b - a) * (d - c) for a, b, c, d in spans), len(data))
     try:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         about = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]

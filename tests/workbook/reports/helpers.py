@@ -27,6 +27,10 @@ def sales(n=120, shift=12.0):
     return pd.DataFrame({"y": 20 + 2 * x + step(n, 80, shift) + ar1(2, n, 0), "x": x}, index)
 
 
+def yearly(y):
+    return pd.DataFrame({"y": y}, pd.period_range("1701", periods=len(y), freq="Y", name="year"))
+
+
 def save(table, folder):
     path = folder / "data.csv"
     table = table if isinstance(table, pd.DataFrame) else pd.DataFrame({"y": table})

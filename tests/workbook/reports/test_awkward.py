@@ -15,6 +15,7 @@ from tests.workbook.reports.helpers import (
     stability,
     step,
     stored,
+    yearly,
 )
 
 SALES = sales()
@@ -190,7 +191,7 @@ def test_a_regressor_that_is_constant_within_a_segment(tmp_path):
 @pytest.mark.parametrize("positions", [[6], [70], [114], [30, 90]], ids=str)
 def test_noiseless_steps_are_found_exactly(positions, tmp_path):
     y = 0.1 + sum(step(120, position, 0.7) for position in positions)
-    report = stability(save(y, tmp_path))
+    report = stability(save(yearly(y), tmp_path))
     report.save(tmp_path / "results.json")
     assert [position for position, _ in breaks(report.results())] == positions
     assert stored(tmp_path / "results.json")["verdict"] == "break"

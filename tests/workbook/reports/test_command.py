@@ -12,7 +12,16 @@ import nbformat
 import pytest
 
 from tests.reading.forms import NILE_FORMS, SEATBELT_FORMS
-from tests.workbook.reports.helpers import breaks, command, contents, sales, save, step, stored
+from tests.workbook.reports.helpers import (
+    breaks,
+    command,
+    contents,
+    sales,
+    save,
+    step,
+    stored,
+    yearly,
+)
 
 SCLIB = [sys.executable, "-c", "import sys, sclib.workbook._cli as c; sys.exit(c.main())"]
 
@@ -100,7 +109,7 @@ def test_a_power_study_needs_no_file(tmp_path):
 
 
 def test_a_failure_in_the_kernel_leaves_the_previous_report(tmp_path, previous, capsys):
-    before, noiseless = contents(previous), save(step(60, 30, 1), tmp_path)
+    before, noiseless = contents(previous), save(yearly(step(60, 30, 1)), tmp_path)
     assert command(noiseless, "--y", "y", "--power", "--out", previous) == 1
     (line,) = capsys.readouterr().err.splitlines()
     assert "no noise to simulate" in line

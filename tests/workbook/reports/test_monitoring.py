@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sclib.applied.assessment import watch
-from tests.workbook.reports.helpers import ar1, monitoring, sales, save, step
+from tests.workbook.reports.helpers import ar1, monitoring, sales, save, step, yearly
 
 
 @pytest.mark.parametrize("options", [{}, {"seasonal": True}, {"trend": True}], ids=str)
@@ -71,9 +71,9 @@ def test_a_fall_to_zero_from_a_history_in_logarithms_is_an_alarm(tmp_path):
 
 
 def test_monitoring_past_the_calibrated_horizon_is_pointed_out(tmp_path):
-    path = save(np.resize(ar1(0, 60, 0), 301), tmp_path)
-    assert "past the 240 rows" in monitoring(path, "61").results()["warnings"][0]
-    assert monitoring(path, "61", end="300").results()["warnings"] == []
+    path = save(yearly(np.resize(ar1(0, 60, 0), 301)), tmp_path)
+    assert "past the 240 rows" in monitoring(path, "1761").results()["warnings"][0]
+    assert monitoring(path, "1761", end="2000").results()["warnings"] == []
 
 
 def test_the_finding_says_which_way_and_how_far(tmp_path):
