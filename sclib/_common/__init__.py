@@ -18,6 +18,7 @@ from sclib._common._test_result import TestResult
 from sclib._common._threads import cores, in_threads
 from sclib._common._types import BoolArray, FloatArray, IntArray, Label, Model
 from sclib._common._warnings import caller, filtered, quietly, warn
+from sclib._common._words import joined, number, numbers, when
 
 __all__ = [
     "AGGREGATES",
@@ -40,7 +41,10 @@ __all__ = [
     "fraction",
     "in_threads",
     "is_number",
+    "joined",
     "listed",
+    "number",
+    "numbers",
     "one_of",
     "p_is",
     "printable",
@@ -49,4 +53,5 @@ __all__ = [
     "quietly",
     "quoted",
     "warn",
+    "when",
 ]

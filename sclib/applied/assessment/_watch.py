@@ -8,6 +8,7 @@ import pandas as pd
 
 from sclib import pvalues
 from sclib._common import FloatArray, quietly
+from sclib.axis import Axis
 from sclib.covariance import HAC, coef_test
 from sclib.monitoring import Alarm, monitor
 
@@ -76,8 +77,8 @@ def watch(
     used = (rank - k) / (history - k)
     shares = found.path.abs().div(found.boundary, axis=0) * np.sqrt((1 - used) / (1 + used))
     shares = shares.set_axis(y.index[history:])
-    alarm = None
-    if len(crossed := np.flatnonzero(shares.max(axis=1) > 1)):
+    alarm, is_last = None, Axis.of(y.index).is_cut[history + 1 :]  # of its date
+    if len(crossed := np.flatnonzero((shares.max(axis=1) > 1) & is_last)):
         row = int(crossed[0])
         alarm = Alarm(history + row + 1, shares.index[row], shares.iloc[row].idxmax())
     horizon = round(settings["horizon"] * history) if "method" in settings else None

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import listed
-from sclib.axis import FREQUENCIES
+from sclib.axis import FREQUENCIES, Calendar
 
 
 def oldest_first(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
@@ -54,8 +54,9 @@ def describe(index: pd.Index, notes: list[str]) -> None:
 
 
 def _spacing(stamps: pd.DatetimeIndex) -> str:
-    gaps = np.diff(stamps) / np.timedelta64(1, "D")
-    for days, name in ((1 / 24, "hourly"), (1, "daily"), (7, "weekly")):
-        if len(gaps) and np.mean(gaps == days) >= 0.6:
-            return name
+    if len(stamps) > 1 and (calendar := Calendar.of(stamps)).grid is not None:
+        step = pd.Series(stamps[1:] - stamps[:-1])[calendar.steps(stamps) == 1].median()
+        for hours, name in ((1, "hourly"), (24, "daily"), (168, "weekly")):
+            if step == pd.Timedelta(hours=hours):
+                return name
     return "dated at other intervals than hours, days, weeks, months, quarters or years"

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sclib._common import as_text
+from sclib._common import as_text, joined
 
 
 def say(text: str) -> None:
@@ -25,8 +25,7 @@ def when(label: Any) -> str:
 
 def listed(items: Iterable[Any]) -> str:
     """Labels or words as "a, b and c"."""
-    *others, last = [when(item) for item in items] or ["none"]
-    return f"{', '.join(others)} and {last}" if others else last
+    return joined([when(item) for item in items] or ["none"])
 
 
 def runs(holds: pd.Series) -> list[tuple[Any, Any]]:

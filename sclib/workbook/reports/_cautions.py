@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray
-from sclib.workbook.reports._section import joined, when
+from sclib._common import FloatArray, joined, when
 
 _SHORT, _ROWS_PER_COEFFICIENT = 50, 20
 _TRENDING = 0.9  # as a correlation with time

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from sclib._common import numbers
 from sclib.plotting import GREY, draw
-from sclib.workbook.reports._section import numbers
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,12 +6,11 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray
+from sclib._common import FloatArray, joined
 from sclib.applied.assessment import Form, seasonal_terms
 from sclib.axis import Calendar
 from sclib.regression import independent_columns
 from sclib.workbook.reports._model import INTERCEPT, FileModel, unused
-from sclib.workbook.reports._section import joined
 
 
 @dataclass(frozen=True, eq=False)

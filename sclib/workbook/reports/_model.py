@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from sclib import datasets
-from sclib._common import BoolArray, fraction, listed
+from sclib._common import BoolArray, fraction, joined, listed, when
 from sclib.applied.assessment import Assessment, assess, fewest_rows, refuse_size
 from sclib.applied.reading import (
     doubt_order,
@@ -22,11 +22,20 @@ from sclib.applied.reading import (
     read_table,
     refuse_doubts,
 )
-from sclib.axis import calendar_cycles, parse_date, time_order, warn_of_gaps
+from sclib.axis import (
+    Axis,
+    Calendar,
+    calendar_cycles,
+    lagged,
+    parse_date,
+    time_order,
+    untied,
+    warn_of_gaps,
+)
 from sclib.models import as_sample, learn, refuse_infinite
 from sclib.regression import least_squares
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Section, joined, when
+from sclib.workbook.reports._section import Section
 
 MAX_ROWS = 100_000
 MAX_COEFFICIENTS = 30
@@ -205,7 +214,10 @@ def read_model(
     options |= {"log": log, "seasonal": seasonal, "time": time, "dayfirst": dayfirst, **reading}
     notes, dropped = tuple(table.attrs.get("notes", ())), response.index[~complete]
     about = source, tuple(terms), len(table), dropped, notes, tuple(caught), options, levels
-    return FileModel(response[complete], X, *about)
+    response, rows = response[complete], np.arange(len(X))
+    if (axis := Axis.of(X.index)).has_ties:
+        rows = untied(axis, np.column_stack([response, X]))
+    return FileModel(response.iloc[rows], X.iloc[rows], *about)
 
 
 def _by_name(
@@ -258,11 +270,13 @@ def _changes(
     """First differences of all but the intercept and the columns of words."""
     numbers = X.select_dtypes("number").columns.drop(INTERCEPT, errors="ignore")
     X = X.copy()
-    X[numbers] = X[numbers].diff()
+    slots = Calendar.of(y.index).slots(y.index)
+    X[numbers] = X[numbers] - lagged(X[numbers].to_numpy(), slots)
+    levels = 100 * np.log(y.where(y > 0)) if log else y
     renamed = {name: f"the change in {name}" for name in numbers}
     name = f"the {'percentage growth of' if log else 'change in'} {y.name}"
     return (
-        (100 * np.log(y.where(y > 0)) if log else y).diff().rename(name),
+        (levels - lagged(levels, slots)).rename(name),
         X.rename(columns=renamed),
         [renamed.get(term, term) for term in terms],
     )
@@ -324,4 +338,4 @@ def unused(name: str, taken: Container[str]) -> str:
 
 
 def few(names: Sequence[str]) -> str:
-    return joined(names if len(names) < 5 else [*names[:3], f"{len(names) - 3} more"])
+    return joined(names, 4)

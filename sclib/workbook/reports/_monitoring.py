@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, as_text, p_is
+from sclib._common import FloatArray, as_text, joined, number, numbers, p_is, when
 from sclib.applied.assessment import Assessment, Form, Watch, drifts, watch
 from sclib.models import as_sample
 from sclib.plotting import BLUE, GREY, INK, RED, draw
@@ -20,7 +20,7 @@ from sclib.workbook.reports._figures import raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel, few
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section, joined, number, numbers, when
+from sclib.workbook.reports._section import Cautions, Lead, Section
 from sclib.workbook.reports._tests import NAME, headline_record
 
 

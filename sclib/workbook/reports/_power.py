@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sclib import simulation
-from sclib._common import FloatArray, correlation, count, floor_share, fraction, is_number
+from sclib._common import FloatArray, correlation, count, floor_share, fraction, is_number, number
 from sclib.applied.assessment import (
     Assessment,
     Noise,
@@ -28,7 +28,7 @@ from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions
 from sclib.workbook.reports._model import INTERCEPT, FileModel, check_size
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section, number
+from sclib.workbook.reports._section import Cautions, Lead, Section
 from sclib.workbook.reports._tests import NAME
 
 if TYPE_CHECKING:

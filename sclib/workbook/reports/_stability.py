@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import as_text, floor_share, p_is
+from sclib._common import as_text, floor_share, numbers, p_is, when
 from sclib.applied.assessment import Assessment, checked_trim, shortest_segment
 from sclib.covariance import HAC
 from sclib.plotting import draw
@@ -19,7 +19,7 @@ from sclib.workbook.reports._figures import label_axes, raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section, numbers, when
+from sclib.workbook.reports._section import Cautions, Lead, Section
 from sclib.workbook.reports._tests import (
     NAME,
     Record,

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import TestResult, pvalue
+from sclib._common import TestResult, number, pvalue
 from sclib.applied.assessment import Assessment
 from sclib.covariance import HAC
 from sclib.fluctuation import fluctuation_process, score_process
 from sclib.ftests import f_statistics
 from sclib.workbook.reports._notices import noting, plainly
-from sclib.workbook.reports._section import number
 
 #: The most rows² × coefficients of a robust F path, which refits at every date: a few seconds.
 _MAX_ROBUST_WORK = 10_000_000

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import sclib
+from sclib._common import numbers
 from sclib.workbook import reports
-from sclib.workbook.reports._section import numbers
 from tests.reading.forms import NILE, NILE_FORMS, SEATBELT, SEATBELT_FORMS
 from tests.workbook.reports.helpers import ar1, breaks, sales, save, stability, step
 
