@@ -33,6 +33,7 @@ subtrees:
     entries:
       - file: docs/interface
       - file: docs/models
+      - file: docs/axis
       - file: docs/methods
       - file: docs/pvalues
       - file: docs/size
