@@ -39,6 +39,7 @@ size: .venv/installed
 	$(BIN)/python -m benchmarks.size $(ARGS)
 	$(BIN)/python -m benchmarks.robust $(ARGS)
 	$(BIN)/python -m benchmarks.trends $(ARGS)
+	$(BIN)/python -m benchmarks.dating $(ARGS)
 
 tables: .venv/installed
 	$(BIN)/python -m sclib.pvalues._rebuild

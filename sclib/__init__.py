@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Any
 from sclib import datasets, plotting, pvalues, simulation
 from sclib._common import TestResult
 from sclib.covariance import EWC, HAC, HC, BaiPerron, NeweyWest, Weave, coef_test
-from sclib.dating import Partition, Segmentations, breakpoints, segment, variance_breaks
+from sclib.dating import (
+    Partition,
+    PenalisedPartition,
+    Segmentations,
+    breakpoints,
+    segment,
+    variance_breaks,
+)
 from sclib.fluctuation import Process, fluctuation_process, score_process
 from sclib.ftests import FStatistics, chow_test, end_of_sample_test, f_statistics
 from sclib.monitoring import Alarm, Monitor, monitor
@@ -30,6 +37,7 @@ __all__ = [
     "Monitor",
     "NeweyWest",
     "Partition",
+    "PenalisedPartition",
     "Process",
     "Segmentations",
     "TestResult",

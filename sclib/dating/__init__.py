@@ -7,8 +7,9 @@ from sclib.dating._local import local_optima
 from sclib.dating._multiple_tests import OneMore, SupF
 from sclib.dating._objective import Objective, Regime
 from sclib.dating._partition import Partition
+from sclib.dating._profile import likelihood_ratio_bounds
 from sclib.dating._search import Optima, Search
-from sclib.dating._segment import segment
+from sclib.dating._segment import PenalisedPartition, segment
 from sclib.dating._segmentations import Segmentations
 from sclib.dating._variance import variance_breaks
 
@@ -18,6 +19,7 @@ __all__ = [
     "OneMore",
     "Optima",
     "Partition",
+    "PenalisedPartition",
     "Positions",
     "Regime",
     "Search",
@@ -25,6 +27,7 @@ __all__ = [
     "SumOfSquares",
     "SupF",
     "breakpoints",
+    "likelihood_ratio_bounds",
     "local_optima",
     "searched",
     "segment",

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, warn
-from sclib.covariance import VARIANCE, Cov, long_run_variance
+from sclib._common import FloatArray, IntArray, warn
+from sclib.covariance import VARIANCE, Cov, NeweyWest, long_run_variance
 from sclib.dating._cuts import Positions, spans
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective, Walk, criteria
+from sclib.dating._profile import span
 from sclib.dating._search import Optima, Search
 
 #: No segment's variance is taken to be under this share of the whole sample's.
@@ -44,6 +46,25 @@ class Deviance(Objective):
     def dispersion(self, positions: Positions) -> float:
         """What the deviance must be divided by to be a likelihood's."""
         return 1.0
+
+    def ratio_bounds(self, positions: Positions, level: float, size: int) -> IntArray:
+        """The deviance is divided by the dispersion, and by what autocorrelation adds to it."""
+        edges, found = (0, *positions, self.sample.nobs), np.array([positions] * 2, dtype=int)
+        cov = None if self.sample.axis.is_cross_section else NeweyWest()
+        plain, robust = (self.walks(positions, one, True, True) for one in (None, cov))
+        for i, position in enumerate(positions):
+            if (both := self.within(slice(edges[i], edges[i + 2]))) is None:
+                continue
+            cuts = both.sample.axis.cuts(size, both.sample.nobs - size)
+            deviances = both.optima(Search(size, 1)).profile[cuts] / self.dispersion(positions)
+            pairs = zip(plain[i], robust[i], strict=True)
+            factor = max([1.0, *(b.spread / a.spread for a, b in pairs if a.spread)])
+            ratios = (deviances - deviances.min()) / factor
+            lower, upper = span(edges[i] + cuts, ratios, position, level)
+            # A shorter segment has no likelihood, so nothing beyond the last cut is ruled out.
+            found[0, i] = edges[i] + 1 if lower == edges[i] + cuts[0] else lower
+            found[1, i] = edges[i + 2] - 1 if upper == edges[i] + cuts[-1] else upper
+        return found
 
     def walks(
         self, positions: Positions, cov: Cov | None, het_regressors: bool, het_errors: bool
@@ -78,14 +99,18 @@ class Gaussian(Deviance, SumOfSquares):
     def breaking(self) -> int:
         return self.sample.k + 1
 
-    @property
-    def _least_variance(self) -> float:
-        return max(LEAST_VARIANCE * self.fit.rss, self.fit.rss_floor) / self.sample.nobs
+    @cached_property
+    def least_variance(self) -> float:
+        """That of rounding y to the values that it takes, without which equal ones cost nothing."""
+        steps = np.diff(np.unique(self.sample.y))
+        rounding = float(steps.min()) ** 2 / 12 if 2 * len(steps) < self.sample.nobs else 0.0
+        usual = float(np.median(steps)) ** 2 * len(steps) ** 2 / 12 if len(steps) else 0.0
+        return max(rounding, LEAST_VARIANCE * usual, self.fit.noise**2)
 
     def optima(self, search: Search) -> Optima:
         fit = self.fit
         found = search.least_squares(
-            self.sample.axis, fit.Z, fit.resid, fit.basis.floor, self._least_variance
+            self.sample.axis, fit.Z, fit.resid, fit.basis.floor, self.least_variance
         )
         return replace(found, costs=found.costs + self.sample.nobs * np.log(2 * np.pi))
 
@@ -98,21 +123,21 @@ class Gaussian(Deviance, SumOfSquares):
         return np.array([squares[rows].mean() for rows in spans(positions, len(squares))])
 
     def _sigmas(self, positions: Positions) -> FloatArray:
-        variances = np.maximum(self._variances(positions), self._least_variance)
+        variances = np.maximum(self._variances(positions), self.least_variance)
         return np.repeat(np.sqrt(variances), np.diff([0, *positions, self.sample.nobs]))
 
     def estimates(self, positions: Positions) -> tuple[pd.DataFrame, FloatArray]:
         (params, fitted), variances = super().estimates(positions), self._variances(positions)
-        if (flat := variances < self._least_variance).any():
+        if (flat := variances < self.least_variance).any():
             warn(
-                f"Segment {flat.argmax() + 1} has no noise. The likelihood takes its variance to "
-                f"be {self._least_variance:.3g}, and would otherwise be infinite."
+                f"Segment {flat.argmax() + 1} has no noise beyond rounding. The likelihood takes "
+                f"its variance to be {self.least_variance:.3g}, as it could otherwise be infinite."
             )
         return params.assign(**{VARIANCE: variances}), fitted
 
     def _row_deviances(self, positions: Positions) -> Callable[[int, slice], FloatArray]:
         params = SumOfSquares.estimates(self, positions)[0].fillna(0.0).to_numpy()
-        variances = np.maximum(self._variances(positions), self._least_variance)
+        variances = np.maximum(self._variances(positions), self.least_variance)
 
         def deviance(i: int, rows: slice) -> FloatArray:
             resid = self.sample.y[rows] - self.sample.X[rows] @ params[i]

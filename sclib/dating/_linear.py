@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, listed, warn
+from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import (
     HC,
     Cov,
@@ -21,6 +21,7 @@ from sclib.covariance import (
 from sclib.dating._cuts import Positions, spans
 from sclib.dating._objective import Objective, Regime, Walk, criteria, lwz_penalty
 from sclib.dating._partial import PartialChange, exactly_searched
+from sclib.dating._profile import likelihood_ratio_bounds
 from sclib.dating._search import Optima, Search
 from sclib.regression import (
     LeastSquares,
@@ -195,6 +196,10 @@ class SumOfSquares(Objective):
         df = max(len(resid) - len(self._free) + len(lost), 1)
         variance = float(resid @ resid) / df
         return Regime(pick @ fit.params, root @ root.T * variance, variance, df)
+
+    def ratio_bounds(self, positions: Positions, level: float, size: int) -> IntArray:
+        changing = [self._free] * len(positions)
+        return likelihood_ratio_bounds(self.sample, positions, changing, level, size)
 
     def walks(
         self, positions: Positions, cov: Cov | None, het_regressors: bool, het_errors: bool

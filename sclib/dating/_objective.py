@@ -98,6 +98,10 @@ class Objective:
         """Each break's lower and upper position, where they do not follow from `walks`."""
         return None
 
+    def ratio_bounds(self, positions: Positions, level: float, size: int) -> IntArray:
+        """The same by likelihood ratio, for breaks from a search with segments of that `size`."""
+        raise self._unknown("intervals")
+
     def spread(self, positions: Positions) -> FloatArray | None:
         """Each row's σ, where that is what breaks."""
         return None

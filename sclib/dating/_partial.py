@@ -15,7 +15,7 @@ from sclib.dating._cuts import Cuts, Positions, spans
 from sclib.dating._local import local_optima
 from sclib.dating._search import Optima, Search
 from sclib.models import constant_column
-from sclib.regression import Basis, LeastSquares, prediction_errors
+from sclib.regression import Basis, LeastSquares, leftover, prediction_errors
 
 _EXHAUSTIVE_ROWS = 1_500_000  # rows swept, counting 500 at least for each sweep
 _SCATTERED_STARTS = 12
@@ -86,7 +86,7 @@ class PartialChange:
                 for e in (ahead, self._errors(rows, step=-1))
             )
             split = before[cuts - rows.start - 1] + after[rows.stop - cuts - 1]
-            rss = _leftover(total - ahead.T @ ahead + split)
+            rss = leftover(total - ahead.T @ ahead + split)
             found = tuple(sorted((*positions, int(cuts[rss.argmin()]))))
             best = min(best, (float(rss.min()), found), key=_cost)
         return best
@@ -113,11 +113,3 @@ def exactly_searched(cuts: Cuts, most: int) -> int:
 
 def _cost(candidate: tuple[float, Positions]) -> float:
     return candidate[0]
-
-
-def _leftover(moments: FloatArray) -> FloatArray:
-    """The last column's sum of squares after regression on the others, for a stack of matrices."""
-    while moments.shape[1] > 1:
-        pivot, column = moments[:, :1, :1], moments[:, 1:, :1]
-        moments = moments[:, 1:, 1:] - column * column.mT / np.where(pivot > 1e-12, pivot, np.inf)
-    return moments[:, 0, 0]

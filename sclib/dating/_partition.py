@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, Label, Result, fraction, listed, warn
+from sclib._common import FloatArray, Label, Result, fraction, listed, one_of, warn
 from sclib.axis import Axis
 from sclib.covariance import Cov, require_estimator
 from sclib.dating._argmax import quantile
@@ -90,8 +90,9 @@ class Partition(Result):
         cov: Cov | None = None,
         het_regressors: bool = True,
         het_errors: bool = True,
+        method: str = "published",
     ) -> pd.DataFrame:
-        """Intervals for the break dates: Bai's (1997), or in a trend by likelihood ratio.
+        """Intervals for the breaks' dates or thresholds.
 
         Parameters
         ----------
@@ -100,30 +101,50 @@ class Partition(Result):
             Allows for heteroskedastic or autocorrelated errors within the segments.
         het_regressors, het_errors : bool
             Whether the regressors' moments, and the errors', may differ between segments.
+        method : {"published", "lr"}
+            By default Bai's (1997) interval, or in a trend a likelihood ratio's with independent
+            errors. Both are too short for a small break in persistent errors. ``"lr"`` spans the
+            places that a likelihood ratio with autoregressive errors does not reject. It allows
+            for autocorrelation and unequal variances by itself, and takes no `cov`.
 
         Returns
         -------
         DataFrame
             ``lower``, ``position``, ``upper`` and their labels, a row for each break. Under
             ``order_by``, also ``lower_threshold``, ``threshold`` and ``upper_threshold``.
+
+        Examples
+        --------
+        >>> import sclib
+        >>> fit = sclib.breakpoints("flow ~ 1", sclib.datasets.load("nile")).select(1)
+        >>> fit.confint(method="lr")[["lower", "position", "upper"]].to_numpy().tolist()
+        [[26, 28, 30]]
+
+        References
+        ----------
+        Bai, J. (1997). Estimation of a change point in multiple regression models. Review of
+        Economics and Statistics 79, 551–563.
+
+        Eo, Y. and Morley, J. (2015). Likelihood-ratio-based confidence sets for the timing of
+        structural breaks. Quantitative Economics 6, 463–497.
         """
         level, n = fraction("level", level), len(self._axis)
+        one_of("method", method, ("published", "lr"))
         require_estimator(cov, "An interval for a break")
         position = np.array(self.positions, dtype=int)
-        if (bounds := self._objective.bounds(self.positions, level, cov)) is None:
-            walks = self._objective.walks(self.positions, cov, het_regressors, het_errors)
-            errors = np.array(
-                [[quantile((1 + side) / 2, *w) for w in walks] for side in (level, -level)]
+        if method == "published":
+            lower, upper = self._published_bounds(level, cov, het_regressors, het_errors)
+        elif cov is not None or not (het_regressors and het_errors):
+            raise ValueError(
+                "method='lr' allows for autocorrelation and unequal variances by itself; leave "
+                "out cov, het_regressors and het_errors."
             )
-            # With far more noise on one side both quantiles can have one sign; keep the estimate
-            # in.
-            bounds = position - np.array(
-                [np.ceil(errors[0].clip(0)), np.floor(errors[1].clip(None, 0))]
-            )
-            self._warn_of_trends()
-        lower, upper = bounds
+        else:
+            size = self._settings["min_size"]
+            lower, upper = self._objective.ratio_bounds(self.positions, level, size)
         warn_of_unidentified(self._estimates[0])
-        warn_of_own_cov(self._objective.sample.origin.fit, cov)
+        if method == "published":
+            warn_of_own_cov(self._objective.sample.origin.fit, cov)
         if self._at_the_edge:
             warn(self._at_the_edge)
         if (cut := (lower < 1) | (upper > n)).any():
@@ -191,10 +212,11 @@ class Partition(Result):
         confint: bool = False,
         level: float = 0.95,
         cov: Cov | None = None,
+        method: str = "published",
     ) -> Axes:
         """Draw the data, the fit and the breaks, and return the axes.
 
-        ``confint=True``, or any `cov`, shades each break's interval at `level`.
+        ``confint=True``, any `cov` or ``method="lr"`` shades each break's interval at `level`.
         """
         sample = self._objective.sample
         axis = sample.axis.scale
@@ -216,11 +238,24 @@ class Partition(Result):
                 x, fitted - half, fitted + half, color=BLUE, alpha=0.15, lw=0, label="± 2σ"
             )
         draw.breaks(self.positions, axis, ax)
-        if confint or cov is not None:
-            draw.intervals(self.confint(level, cov), level, axis, ax)
+        if confint or cov is not None or method != "published":
+            draw.intervals(self.confint(level, cov, method=method), level, axis, ax)
         ax.set_title(self._title())
         draw.legend(ax)
         return ax
+
+    def _published_bounds(
+        self, level: float, cov: Cov | None, het_regressors: bool, het_errors: bool
+    ) -> Any:
+        if (bounds := self._objective.bounds(self.positions, level, cov)) is not None:
+            return bounds
+        walks = self._objective.walks(self.positions, cov, het_regressors, het_errors)
+        high, low = (np.array([quantile((1 + s) / 2, *w) for w in walks]) for s in (level, -level))
+        self._warn_of_trends()
+        # With far more noise on one side both quantiles can have one sign; keep the estimate in.
+        return np.array(self.positions) - np.array(
+            [np.ceil(high.clip(0)), np.floor(low.clip(None, 0))]
+        )
 
     def _warn_of_trends(self) -> None:
         sample = self._objective.sample

@@ -104,4 +104,7 @@ def regression_search(
                             lanes[i, j, kept] = lanes[i, j, v]
                     kept += 1
             count = kept
+            for v in range(count):  # only differences count, and one huge cost would swallow them
+                best[starts[0, v]] -= best[end]
+            best[end] = 0.0
     return count

@@ -31,6 +31,8 @@ class Optima:
 
     costs: FloatArray
     positions: tuple[Positions, ...]
+    #: The cost of a single break at each position, where the search comes by it.
+    profile: Any = None
 
 
 @dataclass(frozen=True)
@@ -163,7 +165,7 @@ class Search:
             for layer in range(m, 0, -1):
                 positions.append(int(previous[layer, positions[-1]]))
             partitions.append(tuple(reversed(positions)))
-        return Optima(np.array(costs), tuple(partitions))
+        return Optima(np.array(costs), tuple(partitions), best[0] + last)
 
     def _refuse_past(self, amount: float, limit: float, what: str, n: int) -> None:
         if amount > limit:

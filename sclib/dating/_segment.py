@@ -1,25 +1,24 @@
 """Many breaks: the partition with the least cost plus a penalty for each."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from sclib._common import FloatArray, IntArray, Model, is_number, progress_bar
-from sclib.axis import Axis
+from sclib._common import FloatArray, Model, is_number
 from sclib.dating._entry import read_min_size, read_objective, room_for_breaks
 from sclib.dating._fitted import UsersCost
-from sclib.dating._likelihood import Deviance, Gaussian
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective
 from sclib.dating._partition import Partition
-from sclib.dating._pruned import mean_search, regression_search
-from sclib.dating._search import MAX_SEGMENTS, MAX_WORK, Optima, Search
-from sclib.regression import Regimes
+from sclib.dating._penalised import PenalisedSearch
+from sclib.dating._penalty import Noise, schwarz_penalty, shuffled_penalty
+from sclib.plotting import BLUE, RED, draw
 from sclib.resampling import Null, caution
 
-_STRIDE = 1024  # rows between returns to Python, for the progress bar and for Ctrl-C
+#: The most penalties above the chosen one that a table tries.
+_RUNGS = 24
 
 
 def segment(
@@ -31,7 +30,7 @@ def segment(
     *,
     order_by: Any = None,
     progress: bool = True,
-) -> Partition:
+) -> "PenalisedPartition":
     """Find the partition with the least cost + penalty × breaks, exactly.
 
     Parameters
@@ -40,8 +39,9 @@ def segment(
     data : DataFrame, optional
     penalty : float, optional
         In the unit of the cost: the RSS, or −2 log-likelihood. By default (p + 2)·ln n for p
-        parameters in a segment, times the errors' variance if the cost is the RSS. That presumes
-        independent errors: autocorrelated ones need more.
+        parameters in a segment, times the errors' variance if the cost is the RSS; or more, if
+        that would cut the shuffled errors, as with counts, spikes or rounding. The default
+        presumes independent errors: autocorrelated ones need more.
     min_size : int, optional
         The shortest segment. By default k + 1 rows for the RSS, and k + 4 otherwise.
     objective : {"rss", "gaussian"}, callable, or statsmodels model, class or family
@@ -50,6 +50,18 @@ def segment(
         A variable to order the rows by.
     progress : bool
         Whether a long search shows a progress bar.
+
+    Examples
+    --------
+    >>> import sclib
+    >>> fit = sclib.segment(sclib.datasets.load("nile")["flow"])
+    >>> fit.positions, int(fit.penalty_table()["breaks"].iloc[-1])
+    ((28,), 0)
+
+    References
+    ----------
+    Killick, R., Fearnhead, P. and Eckley, I. A. (2012). Optimal detection of changepoints with a
+    linear computational cost. Journal of the American Statistical Association 107, 1590–1598.
     """
     cost = read_objective(model, data, order_by, objective, None)
     n, k = cost.sample.nobs, max(cost.sample.k, cost.breaking - 1)
@@ -58,138 +70,106 @@ def segment(
         None, usual if min_size is None else min_size, n, k, isinstance(cost, UsersCost)
     )
     room_for_breaks(cost.sample.axis, size)
-    result = _ByDefaultPenalty if penalty is None else Partition
+    search = PenalisedSearch(size, n // size, progress)
     if penalty is None:
-        penalty = (cost.breaking + 2) * np.log(n) * _unit(cost)
-    elif not is_number(penalty) or not 0 < penalty < np.inf:
+        return _by_default(cost, search)
+    return _at_penalty(cost, search, _checked(penalty))
+
+
+def _checked(penalty: Any) -> float:
+    if not is_number(penalty) or not 0 < penalty < np.inf:
         raise ValueError(f"penalty={penalty!r} must be a positive number.")
-    positions = cost.optima(_Penalised(size, n // size, progress, float(penalty))).positions[0]
-    settings = {
-        **cost.sample.settings,
-        **cost.settings,
-        "penalty": float(penalty),
-        "min_size": size,
-    }
-    return result(positions, cost, settings)
+    return float(penalty)
+
+
+def _at_penalty(cost: Objective, search: PenalisedSearch, penalty: float) -> "PenalisedPartition":
+    positions = cost.optima(replace(search, penalty=penalty)).positions[0]
+    settings = {**cost.sample.settings, **cost.settings}
+    return PenalisedPartition(
+        positions, cost, settings | {"penalty": penalty, "min_size": search.min_size}, search
+    )
+
+
+def _by_default(cost: Objective, search: PenalisedSearch) -> "PenalisedPartition":
+    """Breaks that are still to be found swell the noise, so the penalty falls as they are."""
+    least = schwarz_penalty(cost)
+    if not isinstance(cost, SumOfSquares):
+        return _at_penalty(cost, search, least)
+    resid, last = cost.fit.resid, np.inf
+    while True:
+        noise = Noise.of(resid)
+        penalty = max(least, shuffled_penalty(cost, noise, search.min_size))
+        if penalty > last / 2:
+            break
+        found, last = _at_penalty(cost, search, penalty), penalty
+        resid = cost._resid(found.positions)
+        if penalty == least or cost.sample.k == 1 or not found.positions:
+            break
+    return replace(found, _settings={**found._settings, "caution": _doubt(found, resid, noise)})
+
+
+def _doubt(found: Partition, resid: FloatArray, noise: Noise) -> str | None:
+    """What the default penalty does not allow for, and the cure."""
+    cost = found._objective
+    assert isinstance(cost, SumOfSquares)
+    if not found.positions:
+        return None
+    if len(noise.wild):
+        return (
+            f"The value at {cost.sample.axis.names(noise.wild + 1)} is wild, and the breaks beside "
+            "it may only set it apart. Set it to NaN to leave it out."
+        )
+    if caution(Null(cost.fit, lambda _: resid[:, None]), "bootstrap", None):
+        return (
+            "The errors are autocorrelated, which the default penalty takes for breaks. Raise "
+            "penalty: .plot_penalties() shows which breaks last."
+        )
+    return None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _ByDefaultPenalty(Partition):
-    def _facts(self) -> Mapping[str, Any]:
-        """Says so if the errors are not the independent ones that the penalty presumes."""
-        facts, cost = dict(super()._facts()), self._objective
-        if self.positions and isinstance(cost, SumOfSquares | Gaussian):
-            null = Null(cost.fit, lambda _: (cost.sample.y - self._estimates[1])[:, None])
-            if caution(null, "bootstrap", None):
-                facts["caution"] = (
-                    "The errors are autocorrelated, which the default penalty takes for breaks. "
-                    f"Raise penalty. {facts['caution'] or ''}"
-                ).strip()
-        return facts
+class PenalisedPartition(Partition):
+    """What `segment` returns: a `Partition` that can show how it depends on the penalty."""
 
+    _search: PenalisedSearch
 
-def _unit(cost: Objective) -> float:
-    """What one unit of −2 log-likelihood is in the cost."""
-    if isinstance(cost, Deviance):
-        return (
-            1.0
-            if isinstance(cost, Gaussian)
-            else cost.dispersion(_blocks(cost, 10 * cost.breaking + 10))
-        )
-    if not isinstance(cost, SumOfSquares):
-        raise ValueError("A cost of your own has no known unit, so it needs a penalty.")
-    # The variance within short blocks, without the few that hold a large break.
-    fit, k = cost.fit, cost.sample.k
-    edges = _blocks(cost, 2 * k + 8)
-    squares = Regimes.of(fit).resid(fit.resid[:, None], edges)[:, 0] ** 2
-    variances = np.add.reduceat(squares, [0, *edges]) / (np.diff([0, *edges, len(squares)]) - k)
-    if np.median(variances) > 1e-20 * fit.sigma**2:
-        variances = variances[variances <= 8 * np.median(variances)]
-    return max(float(variances.mean()), 1e-9 * fit.sigma**2)
+    @property
+    def penalty(self) -> float:
+        """What each break had to gain, in the unit of the cost."""
+        return float(self._settings["penalty"])
 
+    def penalty_table(self, penalties: Any = None) -> pd.DataFrame:
+        """The breaks that other penalties give.
 
-def _blocks(cost: Objective, size: int) -> tuple[int, ...]:
-    return tuple(range(size, cost.sample.nobs - size + 1, size))
+        Parameters
+        ----------
+        penalties : list of float, optional
+            By default from a quarter of this one upwards, until no break is left.
 
+        Returns
+        -------
+        DataFrame
+            ``breaks`` and their ``positions``, by penalty.
+        """
+        usual = (self.penalty * 2 ** (j / 2 if j < 8 else j - 4) for j in range(-4, _RUNGS))
+        search, found = replace(self._search, progress=False), {}
+        for penalty in usual if penalties is None else sorted(map(_checked, np.ravel(penalties))):
+            found[penalty] = _at_penalty(self._objective, search, penalty).positions
+            if penalties is None and penalty > self.penalty and not found[penalty]:
+                break
+        table = {"breaks": [*map(len, found.values())], "positions": [*found.values()]}
+        return pd.DataFrame(table, pd.Index(found, name="penalty"))
 
-@dataclass(frozen=True)
-class _Penalised(Search):
-    """A search whose one optimum has any number of breaks."""
+    def plot_penalties(self, ax: Any = None, penalties: Any = None) -> Any:
+        """Draw where the breaks of `penalty_table` fall, and return the axes.
 
-    penalty: float = 0.0
-
-    def least_squares(
-        self,
-        axis: Axis,
-        Z: FloatArray,
-        y: FloatArray,
-        floor: FloatArray,
-        least_variance: float = 0.0,
-    ) -> Optima:
-        (n, k), size = Z.shape, self.min_size
-        # Running sums are exact enough unless the penalty is tiny beside the whole variation.
-        if k == 1 and np.ptp(Z) == 0 and not least_variance and self.penalty > 1e-11 * (y @ y):
-            scale = float(y.std())
-            return _followed(mean_search(y / scale, self.penalty / scale**2, size, axis.is_cut))
-        self._refuse(n * n / 2 * (k + 1) ** 2, MAX_WORK, n)
-        data = np.ascontiguousarray(np.column_stack([Z, y])), np.append(floor, 0.0), least_variance
-        best, previous = np.r_[-self.penalty, np.full(n, np.inf)], np.zeros(n + 1, np.int32)
-        lanes, starts, count = np.zeros((k + 1, k + 1, 0)), np.zeros((2, 0), np.int64), 0
-        with progress_bar(n, "Segmenting", self.progress, " rows") as bar:
-            for first in range(0, n, _STRIDE):
-                stop = min(first + _STRIDE, n)
-                if count + _STRIDE > starts.shape[1]:
-                    room = (0, count + _STRIDE + 8)
-                    lanes, starts = (
-                        np.pad(lanes, [(0, 0), (0, 0), room]),
-                        np.pad(starts, [(0, 0), room]),
-                    )
-                count = regression_search(
-                    *data,
-                    self.penalty,
-                    size,
-                    axis.is_cut,
-                    first,
-                    stop,
-                    count,
-                    lanes,
-                    starts,
-                    best,
-                    previous,
-                )
-                bar.update(stop - first)
-        return _followed(previous)
-
-    def any_cost(self, axis: Axis, cost: Callable[[int, int], float], ending: Any = None) -> Optima:
-        """Without pruning, since a cost of the user's may rise when a segment is split."""
-        n, cuts = len(axis), self.cuts(axis)
-        self._refuse(len(axis.edges) ** 2 / 2, MAX_SEGMENTS * (1 if ending is None else 200), n)
-        best, previous = np.full(n + 1, np.inf), np.zeros(n + 1, np.int32)
-        with progress_bar(len(cuts.positions) + 1, "Segmenting", self.progress, " cuts") as bar:
-            for end in [*cuts.positions.tolist(), n]:
-                best[end], starts = cost(0, end), cuts.within(0, end)
-                if len(starts):
-                    totals = best[starts] + self._costs(cost, ending, end, starts, best[None])
-                    if totals.min() + self.penalty < best[end]:
-                        best[end], previous[end] = (
-                            totals.min() + self.penalty,
-                            starts[totals.argmin()],
-                        )
-                bar.update()
-        return _followed(previous)
-
-    def _refuse(self, work: float, limit: float, n: int) -> None:
-        if work > limit:
-            raise ValueError(
-                f"Segmenting n = {n:,} rows with this cost can take {work:.2g} steps, past "
-                f"the limit of {limit:.2g}. "
-                "Average the data over longer periods, or segment a mean, which has no limit."
-            )
-
-
-def _followed(previous: IntArray) -> Optima:
-    positions, start = [], int(previous[-1])
-    while start:
-        positions.append(start)
-        start = int(previous[start])
-    return Optima(np.zeros(1), (tuple(reversed(positions)),))
+        A break that the data insist on is a tall column of marks.
+        """
+        table, scale = self.penalty_table(penalties), self._axis.scale
+        ax = draw.line(pd.Series(self.penalty, scale), ax, color=RED, lw=1, label="this penalty")
+        at = np.array([p for positions in table["positions"] for p in positions], dtype=int)
+        marks = pd.Series(np.repeat(table.index, table["breaks"]), scale[at - 1])
+        draw.line(marks, ax, color=BLUE, marker="o", markersize=3.5, linestyle="", label="break")
+        ax.set(yscale="log", ylabel="penalty", title="The breaks at each penalty")
+        draw.legend(ax)
+        return ax

@@ -1,6 +1,6 @@
 """Breaks in the errors' variance alone, given the model for the mean."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,16 +10,20 @@ import pandas as pd
 
 from sclib._common import FloatArray, Model, TestResult
 from sclib.covariance import VARIANCE, Cov, coefficient_table
-from sclib.dating._cuts import Positions, spans
+from sclib.dating._cuts import Cuts, Positions, spans
 from sclib.dating._entry import searched
 from sclib.dating._likelihood import LEAST_VARIANCE, Deviance
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._multiple_tests import SupF
 from sclib.dating._objective import Regime, criteria
+from sclib.dating._partition import Partition
 from sclib.dating._search import Optima, Search
 from sclib.dating._segmentations import Segmentations
 from sclib.models import Sample, linear_sample
-from sclib.regression import LeastSquares, least_squares, linear_fit, solve
+from sclib.regression import LeastSquares, least_squares, linear_fit, solve, solve_identified
+
+#: The most shifts in the mean that the caution looks for.
+_SHIFTS = 3
 
 
 def variance_breaks(
@@ -39,15 +43,33 @@ def variance_breaks(
 
     Parameters
     ----------
-    model : str, Series, array, (y, X) or fitted OLS or WLS result
+    model : str, Series, array, (y, X), fitted OLS or WLS result, or Partition
+        A shift in the mean that the model lacks would pass for a change in the variance, and gets
+        a caution. A `Partition` brings its own data, and its breaks as the model of the mean.
     data : DataFrame, optional
     h, max_breaks, min_size, order_by, progress
         As in `breakpoints`.
+
+    Examples
+    --------
+    >>> import sclib
+    >>> mean = sclib.breakpoints("flow ~ 1", sclib.datasets.load("nile")).select(1)
+    >>> sclib.variance_breaks(mean).test().pvalue > 0.05
+    True
     """
-    fit = least_squares(linear_sample(model, data, order_by))
+    mean = model if isinstance(model, Partition) else None
+    if mean is None:
+        fit = least_squares(linear_sample(model, data, order_by))
+    elif data is not None or order_by is not None or not isinstance(mean._objective, SumOfSquares):
+        raise ValueError(
+            "A Partition must come from least squares, and brings its own data and order_by."
+        )
+    else:
+        fit = replace(mean._objective.fit, resid=mean._objective._resid(mean.positions))
     if np.ptp(np.abs(fit.resid)) <= fit.noise:
         raise ValueError("The residuals are all of one size, so their variance has no break.")
-    return searched(_Variances, Variance(fit.sample, fit), 1, h, min_size, max_breaks, progress)
+    cost = Variance(fit.sample, fit, mean)
+    return searched(_Variances, cost, 1, h, min_size, max_breaks, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +77,13 @@ class Variance(Deviance):
     """The normal likelihood of the whole sample's residuals, with a variance for each segment."""
 
     fit: LeastSquares
+    #: The model of the mean, if it has breaks of its own. `fit` then holds its residuals.
+    mean: Partition | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"objective": "variance"}
+        breaks = self.mean and self.sample.axis.names(self.mean.positions)
+        return {"objective": "variance", "the mean breaks after": breaks or None}
 
     @property
     def breaking(self) -> int:
@@ -78,21 +103,31 @@ class Variance(Deviance):
     def table(self, optima: Optima) -> dict[str, FloatArray]:
         """Fat tails inflate each fall in deviance by half the squares' relative variance."""
         m, falls = np.arange(len(optima.costs)), np.diff(optima.costs)
-        spreads = np.array(
-            [np.var(self.fit.resid**2 / self.variances(p)) / 2 for p in optima.positions]
-        )
+        spreads = np.array([*map(self._kurtosis, optima.positions)])
         falls /= np.maximum((spreads[1:] + spreads[:-1]) / 2, 1)
         deviance, parameters = np.cumsum([optima.costs[0], *falls]), self.sample.k + 2 * m + 1
         return {"objective": optima.costs, **criteria(deviance, parameters, self.sample.nobs)}
 
+    def within(self, rows: slice) -> "Variance":
+        sample = self.sample[rows]
+        return Variance(sample, replace(self.fit, sample=sample, resid=self.fit.resid[rows]))
+
+    def dispersion(self, positions: Positions) -> float:
+        return max(self._kurtosis(positions), 1.0)
+
+    def _kurtosis(self, positions: Positions) -> float:
+        """Half the squares' relative variance, which is 1 for normal errors."""
+        return float(np.var(self.fit.resid**2 / self.variances(positions)) / 2)
+
     def variances(self, positions: Positions) -> FloatArray:
-        """Each row's."""
+        """The variance of each observation's segment."""
         lengths = np.diff([0, *positions, self.sample.nobs])
         means = np.add.reduceat(self.fit.resid**2, [0, *positions]) / lengths
         return np.repeat(np.maximum(means, self._least), lengths)
 
     def estimates(self, positions: Positions) -> tuple[pd.DataFrame, FloatArray]:
         params = pd.DataFrame([self.fit.params] * (len(positions) + 1), columns=self.sample.columns)
+        params = params if self.mean is None else params.iloc[:, :0].copy()
         params[VARIANCE] = self.variances(positions)[[0, *positions]]
         return params, self.sample.y - self.fit.resid
 
@@ -107,6 +142,11 @@ class Variance(Deviance):
     def regime(self, positions: Positions, i: int) -> Regime:
         variances, lever = self.variances(positions), self.fit.whitener
         Q, own = self.sample.X @ lever, variances[spans(positions, self.sample.nobs)[i]]
+        if self.mean is not None:
+            if self.sample.axis.is_cross_section:
+                raise ValueError("The mean has thresholds of its own; forecast from its Partition.")
+            last = self.mean._objective.regime(self.mean.positions, len(self.mean.positions))
+            return replace(last, variance=own[0], df=min(last.df, len(own) - 1))
         return Regime(
             self.fit.params, lever @ (Q.T * variances) @ Q @ lever.T, own[0], len(own) - 1
         )
@@ -123,7 +163,34 @@ class _Variances(Segmentations):
     ) -> tuple[TestResult, Any]:
         result, law = self._sizes._test(test, cov, method, reps, seed)
         doubt = result.caution and result.caution.replace("The errors are", "The errors' sizes are")
+        doubt = self._shift or doubt
         return replace(result, name=f"{result.name} of the variance", caution=doubt), law
+
+    def _partition(self, m: int, how: dict[str, Any]) -> Partition:
+        return super()._partition(m, how | {"caution": self._shift or how.get("caution")})
+
+    def _facts(self) -> Mapping[str, Any]:
+        return {**self._settings, "caution": self._shift}
+
+    @cached_property
+    def _shift(self) -> str | None:
+        """A caution if the coefficients break too, judged with the variance's own breaks in."""
+        cost, size = self._objective, max(self._search.min_size, self._objective.sample.k + 1)
+        assert isinstance(cost, Variance)
+        search = Search(size, min(Cuts.of(cost.sample.axis, size).room, _SHIFTS))
+        if cost.mean is not None or not search.max_breaks:
+            return None
+        weights = 1 / cost.spread(self._optima.positions[self._criterion("bic").argmin()])
+        X, y = cost.sample.X * weights[:, None], cost.fit.resid * weights
+        fit = solve_identified(replace(cost.sample, y=y, X=X, root_weights=None))
+        mean = SumOfSquares(fit.sample, fit)
+        optima = mean.optima(search)
+        if not (found := optima.positions[mean.table(optima)["lwz"].argmin()]):
+            return None
+        return (
+            f"The mean seems to shift after {cost.sample.axis.names(found)}, which passes for a "
+            "change in the variance. Date it with breakpoints, and pass that Partition here."
+        )
 
     def _has_room(self, m: int) -> bool:
         return self._sizes._has_room(m)

@@ -159,6 +159,14 @@ def triangle(X: FloatArray) -> FloatArray:
     return np.asarray(np.linalg.qr(X, mode="r"))
 
 
+def leftover(moments: FloatArray) -> FloatArray:
+    """The last column's sum of squares after regression on the others, for a stack of matrices."""
+    while moments.shape[1] > 1:
+        pivot, column = moments[:, :1, :1], moments[:, 1:, :1]
+        moments = moments[:, 1:, 1:] - column * column.mT / np.where(pivot > 1e-12, pivot, np.inf)
+    return moments[:, 0, 0]
+
+
 def independent_columns(X: FloatArray) -> IntArray:
     """The columns that are no combination of those before them."""
     kept = np.arange(X.shape[1])

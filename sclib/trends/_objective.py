@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sclib._common import FloatArray, warn
+from sclib._common import FloatArray, IntArray, warn
 from sclib.covariance import (
     HC,
     Cov,
@@ -16,7 +16,15 @@ from sclib.covariance import (
     long_run_variance,
     within_regimes,
 )
-from sclib.dating import Cuts, Optima, Positions, Regime, Search, SumOfSquares
+from sclib.dating import (
+    Cuts,
+    Optima,
+    Positions,
+    Regime,
+    Search,
+    SumOfSquares,
+    likelihood_ratio_bounds,
+)
 from sclib.regression import LeastSquares, linear_fit, solve_identified
 from sclib.trends._search import TrendSearch, exactly_searched
 from sclib.trends._terms import SHAPES, Terms
@@ -156,6 +164,14 @@ class BrokenTrend(SumOfSquares):
             variance,
             max(df, 1),
         )
+
+    def ratio_bounds(self, positions: Positions, level: float, size: int) -> IntArray:
+        """A kink's date is profiled with its jump set free, as in `bounds`."""
+        terms, k = self.terms, self.sample.k
+        X = np.column_stack([self.sample.X, terms.weights, terms.weights * terms.t])
+        sample = self.sample.with_regressors(X, [*self.sample.columns, "jump", "kink"])
+        changing = [range(k, k + 1 + max(terms.powers))] * len(positions)
+        return likelihood_ratio_bounds(sample, positions, changing, level, size)
 
     def bounds(self, positions: Positions, level: float, cov: Cov | None) -> FloatArray:
         """The dates that a likelihood ratio does not reject.

@@ -105,3 +105,57 @@ def test_breaks_in_persistent_noise_come_with_a_caution(objective):
     assert "autocorrelated" in str(segment(swings, objective=objective))
     assert "autocorrelated" not in str(segment(swings, penalty=50, objective=objective))
     assert "caution" not in str(segment(steps, objective=objective))
+
+
+STABLE = {
+    "intermittent": lambda rng: (rng.random(200) < 0.15) * (1.0 + rng.poisson(5, 200)),
+    "rounded": lambda rng: rng.standard_normal(200).round(),
+    "counts": lambda rng: 1.0 * rng.poisson(0.5, 200),
+}
+
+
+@pytest.mark.parametrize("objective", ["rss", "gaussian"])
+@pytest.mark.parametrize("name", STABLE)
+def test_the_default_seldom_cuts_stable_data(name, objective):
+    series = (STABLE[name](np.random.default_rng(seed)) for seed in range(50))
+    assert sum(bool(segment(y, objective=objective).positions) for y in series) <= 5
+
+
+@pytest.mark.parametrize("objective", ["rss", "gaussian"])
+@pytest.mark.parametrize("size", [50, 1e6, 1e11])
+def test_a_huge_value_hides_no_shift_and_is_named(size, objective):
+    y = np.random.default_rng(0).standard_normal(200) + 5 * (np.arange(200) >= 120)
+    y[40] = size
+    found = segment(y, objective=objective)
+    assert 120 in found.positions
+    assert "The value at 41 is wild" in repr(found)
+
+
+def test_the_table_of_penalties_is_segment_at_each():
+    y = np.random.default_rng(1).standard_normal(300) + np.repeat([0, 1, 6], 100)
+    found = segment(y)
+    table = found.penalty_table()
+    assert table.loc[found.penalty, "positions"] == found.positions
+    assert table["positions"].tolist() == [segment(y, penalty=p).positions for p in table.index]
+    assert table["breaks"].iloc[-1] == 0
+    marks = found.plot_penalties().lines[-1]
+    assert list(marks.get_xdata()) == [p for row in table["positions"] for p in row]
+    assert len(found.penalty_table([5, 50])) == 2
+
+
+def test_a_shift_in_the_mean_is_not_called_a_change_in_variance_without_a_word():
+    y = np.random.default_rng(0).standard_normal(200) + 6 * (np.arange(200) >= 160)
+    found = variance_breaks(y)
+    for result in (found, found.test(), found.select()):
+        assert "The mean seems to shift after 160" in repr(result)
+    given = variance_breaks(breakpoints(y).select(1))
+    assert given.test().pvalue > 0.05
+    assert given.select(0).params.iloc[0, 0] == pytest.approx(
+        (y[:160].var() * 4 + y[160:].var()) / 5
+    )
+    assert given.select(0).predict(1)["forecast"].iloc[0] == pytest.approx(y[160:].mean())
+
+
+def test_a_change_in_variance_alone_seldom_gets_that_caution():
+    noise = np.random.default_rng(0).standard_normal((40, 150)) * np.repeat([1, 5], [110, 40])
+    assert sum("mean seems" in repr(variance_breaks(y)) for y in noise) <= 2

@@ -214,9 +214,8 @@ def read_model(
     options |= {"log": log, "seasonal": seasonal, "time": time, "dayfirst": dayfirst, **reading}
     notes, dropped = tuple(table.attrs.get("notes", ())), response.index[~complete]
     about = source, tuple(terms), len(table), dropped, notes, tuple(caught), options, levels
-    response, rows = response[complete], np.arange(len(X))
-    if (axis := Axis.of(X.index)).has_ties:
-        rows = untied(axis, np.column_stack([response, X]))
+    response, axis = response[complete], Axis.of(X.index)
+    rows = untied(axis, np.column_stack([response, X])) if axis.has_ties else slice(None)
     return FileModel(response.iloc[rows], X.iloc[rows], *about)
 
 
