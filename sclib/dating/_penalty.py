@@ -66,7 +66,8 @@ def shuffled_penalty(cost: SumOfSquares, noise: Noise, size: int) -> float:
     shuffles = int(np.clip(500_000 // n, 1, _SHUFFLES))
     U = np.pad(rng.permuted(np.tile(np.sort(u), (shuffles, 1)), axis=1), ((0, 0), (1, 0)))
     sums, squares, most = np.cumsum(U, axis=1), np.cumsum(U**2, axis=1), 0.0
-    for m in np.unique(np.geomspace(size, max(min(n // 2, _LONGEST), size), 12).astype(int)):
+    lengths = np.geomspace(size, max(min(n // 2, _LONGEST), size), 8 + 2 * shuffles)
+    for m in np.unique(lengths.astype(int)):
         mean, square = ((a[:, m:] - a[:, :-m]) / m for a in (sums, squares))
         gains = np.minimum(k * mean**2, square)  # k coefficients fit about k times as much
         if isinstance(cost, Gaussian):
