@@ -8,7 +8,7 @@ import argparse
 import warnings
 import zlib
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,12 @@ ERRORS = (
     "lagged response",
 )
 SHAPES = ((100, 1), (250, 1), (100, 3), (250, 3))
+#: Where the mean is raised, by the share of the sample that has passed.
+PATTERNS: dict[str, Callable[[FloatArray], Any]] = {
+    "middle third": lambda t: (t >= 1 / 3) & (t < 2 / 3),
+    "zigzag": lambda t: np.floor(4 * t) % 2,
+    "one shift": lambda t: t >= 1 / 2,
+}
 MONITORS = ("me", "re", "ols-cusum", "ols-mosum", "score")
 
 
@@ -94,6 +100,7 @@ TESTS: dict[str, Callable[[Any], tuple[Any, Any]]] = {
     "UDmax": partial(_udmax, None),
     "UDmax, `NeweyWest()`": partial(_udmax, sclib.NeweyWest()),
     "OLS-CUSUM": partial(_process, sclib.fluctuation_process, "max"),
+    "OLS-MOSUM": partial(_process, partial(sclib.fluctuation_process, kind="ols-mosum"), "max"),
     "supLM, `HAC()`": partial(_process, partial(sclib.score_process, cov=sclib.HAC()), "sup-lm"),
     r"supF(2\|1)": _one_more,
 }
@@ -104,7 +111,7 @@ def rejections(name: str, cases: Iterable[tuple[int, Any]]) -> tuple[float, floa
     default, sieve = [], []
     for seed, data in cases:
         public, draws = TESTS[name](data)
-        found, resampling = public(), Resampling("sieve", INNER, seed, batch=3)
+        found, resampling = public(), Resampling("sieve", INNER, seed, batch=5)
         default.append(found.pvalue <= ALPHA)
         sieve.append(all((batch < found.statistic).all() for batch in draws(resampling)))
         if sieve.count(sieve[-1]) <= CHECKED:
@@ -119,10 +126,31 @@ def size(name: str, errors: str, n: int, k: int, reps: int) -> tuple[float, floa
     )
 
 
-def power(name: str, shift: float, reps: int) -> tuple[float, float]:
-    """A shift in the middle of 100 rows of AR(0.5) noise, in its standard deviations."""
-    step = shift / np.sqrt(0.75) * (np.arange(100) >= 50)
-    return rejections(name, ((i, ar(rng, 0.5, 100) + step) for i, rng in streams(reps, "power")))
+def shifted(pattern: str, shift: float, rho: float, n: int, reps: int) -> Iterable[tuple[int, Any]]:
+    """AR(1) noise whose mean moves by so many of its standard deviations."""
+    mean = shift / np.sqrt(1 - rho**2) * PATTERNS[pattern](np.arange(n) / n)
+    return ((i, ar(rng, rho, n) + mean) for i, rng in streams(reps, "power"))
+
+
+def power(name: str, *design: Any) -> tuple[float, float]:
+    """All tests see the same noise."""
+    return rejections(name, shifted(*design))
+
+
+def selection(pattern: str, shift: float, rho: float, n: int, reps: int) -> tuple[float, float]:
+    """How often sequential selection with the sieve finds a break, and the right number."""
+    true = np.count_nonzero(np.diff(shift * PATTERNS[pattern](np.arange(n) / n)))
+    found = np.array(
+        [
+            len(
+                sclib.breakpoints(y)
+                .select("sequential", method="sieve", reps=INNER, seed=i)
+                .positions
+            )
+            for i, y in shifted(pattern, shift, rho, n, reps)
+        ]
+    )
+    return float(np.mean(found > 0)), float(np.mean(found == true))
 
 
 def false_alarms(kind: str, method: str, errors: str, n: int, reps: int) -> tuple[float, float]:
@@ -164,6 +192,18 @@ def table(rows: dict[str, list[Any]], first: str, columns: Iterable[Any]) -> str
     return markdown(pd.DataFrame(cells, columns=[first, *columns]))
 
 
+def by_length(
+    measure: Callable[..., float], rows: dict[str, Any], first: str, columns: dict[str, Any]
+) -> str:
+    """Whole percentages at n = 100 and 250."""
+
+    def cell(*design: Any) -> str:
+        return " · ".join(f"{100 * measure(*design, n):.0f}" for n in (100, 250))
+
+    cells = [[name, *(cell(*row, *c) for c in columns.values())] for name, row in rows.items()]
+    return markdown(pd.DataFrame(cells, columns=[first, *columns]))
+
+
 def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     """Each table of the page."""
     shapes, shifts = [f"n = {n}, k = {k}" for n, k in SHAPES], (0.5, 1, 2, 4, 15)
@@ -172,6 +212,22 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     def whole(name: str, reps: int) -> str:
         return table({e: [sized(name, e, *s, reps) for s in SHAPES] for e in ERRORS}, name, shapes)
 
+    moves = {f"{s} sd, ρ = {rho}": (s, rho) for rho in (0, 0.5) for s in (2, 4, 8)}
+
+    def reversing(pattern: str) -> str:
+        rows = {name: (name, pattern) for name in ("supF", "OLS-CUSUM", "OLS-MOSUM", "UDmax")}
+        return by_length(lambda *design: powered(*design, 300)[1], rows, pattern, moves)
+
+    chosen = cache(cached(selection))  # each cell serves two rows
+
+    def selected(share: int, *design: Any) -> float:
+        return float(chosen(*design, 150)[share])
+
+    counts = {
+        f"{pattern}: {what}": (share, pattern)
+        for pattern in PATTERNS
+        for share, what in enumerate(("any break", "the right number"))
+    }
     others = [ERRORS[0], ERRORS[2], ERRORS[3], *ERRORS[-2:]]
     watched = [
         ("simulated", ERRORS[0], 40),
@@ -196,10 +252,16 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
             others,
         ),
         "power": lambda: table(
-            {name: [powered(name, s, 300) for s in shifts] for name in list(TESTS)[:-1]},
+            {
+                name: [powered(name, "one shift", s, 0.5, 100, 300) for s in shifts]
+                for name in list(TESTS)[:-1]
+            },
             "shift",
             shifts,
         ),
+        "middle-third": partial(reversing, "middle third"),
+        "zigzag": partial(reversing, "zigzag"),
+        "sequential": lambda: by_length(selected, counts, "sequential", moves),
         "coverage": lambda: table(
             {e: [covered(e, *one, 500) for one in dated] for e in (*ERRORS[:3], ERRORS[5])},
             "errors",

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -31,7 +31,7 @@ from sclib.regression import (
     solve_identified,
     with_residuals,
 )
-from sclib.resampling import Null
+from sclib.resampling import FURTHER, Null, with_further_breaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,10 +96,13 @@ class SumOfSquares(Objective):
         none, rss = optima.costs[0], optima.costs[m]
         return float(max(none - rss, 0) / rss * df / m) if rss else np.inf
 
-    def null(self, positions: Positions, tested: Callable[[Objective], Positions]) -> Null:
+    def null(
+        self, positions: Positions, tested: Callable[[Objective], Positions], most: int
+    ) -> Null:
         def alternative(U: FloatArray) -> FloatArray:
             objectives = [self.on(self.fit, u) for u in U.T]
-            return np.column_stack([one._standardised(tested(one)) for one in objectives])
+            breaks = self._with_further(U, [*map(tested, objectives)], most)
+            return np.column_stack([*map(SumOfSquares._standardised, objectives, breaks)])
 
         if not positions:
             return Null(self.fit, alternative, sigma=self._sigmas(()))
@@ -110,6 +113,12 @@ class SumOfSquares(Objective):
     def on(self, fit: LeastSquares, resid: FloatArray) -> Self:
         fit = with_residuals(fit, resid)
         return replace(self, sample=fit.sample, fit=fit)
+
+    def _with_further(self, U: FloatArray, tested: list[Positions], most: int) -> list[Positions]:
+        """Each column's tested breaks, with any others that would pass for persistence."""
+        rows = np.array([*zip_longest(*tested, fillvalue=len(U))]).T
+        rows = with_further_breaks(self.fit, self.fixed, U, rows, max(most - 1, FURTHER))
+        return [tuple(row[row < len(U)].tolist()) for row in rows]
 
     def _resid(self, positions: Positions) -> FloatArray:
         return Regimes.of(self.fit, self.fixed).resid(self.fit.resid[:, None], positions)[:, 0]

@@ -56,7 +56,11 @@ class UDMax(SupF):
 
     def tested(self, objective: Objective, search: Search) -> Positions:
         optima = objective.optima(replace(search, max_breaks=self.m))
-        return optima.positions[1 + int(self._each(objective, optima, None).argmax())]
+        return optima.positions[self.peak(objective, optima)]
+
+    def peak(self, objective: Objective, optima: Optima) -> int:
+        """The number of breaks with the largest supF."""
+        return 1 + int(self._each(objective, optima, None).argmax())
 
     def law(self, **settings: Any) -> Any:
         return pvalues.law("udmax", breaks=self.m, **settings)

@@ -70,8 +70,13 @@ class Objective:
         """The evidence for m breaks against none, per break."""
         raise self._unknown("a test")
 
-    def null(self, positions: Positions, tested: Callable[["Objective"], Positions]) -> Null:
-        """A partition's fit, to redraw responses around. `tested` dates the alternative."""
+    def null(
+        self, positions: Positions, tested: Callable[["Objective"], Positions], most: int
+    ) -> Null:
+        """A partition's fit, to redraw responses around.
+
+        `tested` dates the alternative's breaks, of which the test allows for up to `most`.
+        """
         raise ValueError(
             "A redrawn p-value works with objective='rss' or 'gaussian'. Use method='limit', or "
             "for autocorrelated data score_process(...).test('sup-lm', method='sieve')."

@@ -69,6 +69,8 @@ class Segmentations(Result):
         ----------
         m : int or {"bic", "lwz", "aic", "sequential"}
             ``"sequential"`` adds breaks for as long as `test_next` rejects at level `alpha`.
+            With ``method="sieve"`` it starts with UDmax, which sees a shift that reverses, and
+            goes on from the number of breaks with the largest supF.
         alpha, cov, method, reps, seed
             For the sequential tests.
         """
@@ -89,10 +91,14 @@ class Segmentations(Result):
             return self._partition(breaks, {"chosen by": m.upper(), "caution": doubt})
         breaks, alpha, doubt = 0, fraction("alpha", alpha), None
         while breaks < self._search.max_breaks and self._has_room(breaks):
-            result = self.test_next(breaks, cov, method, reps=reps, seed=seed)
+            # One break explains little of a shift that reverses: too little, in persistent errors.
+            is_first = breaks == 0 and self._method(method) == "sieve"
+            test = UDMax(self._search.max_breaks) if is_first else OneMore(breaks)
+            result = self._test(test, cov, method, reps, seed)[0]
             if result.pvalue > alpha:
                 break
-            breaks, doubt = breaks + 1, result.caution
+            breaks = self._peak() if is_first else breaks + 1
+            doubt = result.caution
         how = {
             "chosen by": "sequential tests",
             "alpha": alpha,
@@ -231,6 +237,13 @@ class Segmentations(Result):
     def _has_room(self, m: int) -> bool:
         return bool(OneMore(m).splittable(self._objective, self._optima, self._search))
 
+    def _method(self, method: str) -> str:
+        """The method that a test uses when it is asked for this one."""
+        return method
+
+    def _peak(self) -> int:
+        return UDMax(self._search.max_breaks).peak(self._objective, self._optima)
+
     def _partition(self, m: int, how: dict[str, Any]) -> Partition:
         return Partition(self._optima.positions[m], self._objective, {**how, **self._settings})
 
@@ -284,7 +297,9 @@ class Segmentations(Result):
     def _null(self, test: SupF) -> Null:
         search = replace(self._search, progress=False)
         positions = self._optima.positions[test.null_breaks]
-        return self._objective.null(positions, lambda one: test.tested(one, search))
+        # Where only coefficients break, the sieve's criterion counts better than the statistic.
+        least = SupF(test.null_breaks + 1) if type(self._objective) is SumOfSquares else test
+        return self._objective.null(positions, lambda one: least.tested(one, search), test.m)
 
     def _redrawn(self, resampling: Resampling, test: SupF, cov: Cov | None) -> Iterator[FloatArray]:
         """The statistic on responses redrawn under the null, each dated afresh."""

@@ -108,8 +108,11 @@ def chow_test(
 
     observed = float(wald(fit, fit.resid[:, None])[0])
     # A row that is fitted exactly has no residual of its own to keep, so the sieve lends it one.
-    null = Null(
-        fit, lambda U: regimes.resid(U, positions), sigma=fit.sigma if is_predictive else None
+    null = Null.against(
+        fit,
+        lambda U: np.tile(positions, (U.shape[1], 1)),
+        held,
+        fit.sigma if is_predictive else None,
     )
     settings = {
         **sample.settings,

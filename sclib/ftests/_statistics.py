@@ -232,7 +232,9 @@ class FStatistics(Result):
     @property
     def _null(self) -> Null:
         regimes = Regimes.of(self._fit, self._fixed)
-        return Null(self._fit, lambda U: regimes.best_break_resid(U, self._positions))
+        return Null.against(
+            self._fit, lambda U: regimes.best_break(U, self._positions), self._fixed
+        )
 
     @property
     def _trim(self) -> float:

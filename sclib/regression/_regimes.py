@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, compiled, listed
+from sclib._common import BoolArray, FloatArray, IntArray, compiled, listed
 from sclib.models import Sample, constant_column
 from sclib.regression._least_squares import Basis, LeastSquares
 from sclib.regression._rows import dot, normalise, project_out
@@ -108,12 +108,31 @@ class Regimes:
                 moments[i] -= row[:, i, None] / pivot * row
         return rss
 
-    def best_break_resid(self, U: FloatArray, candidates: IntArray) -> FloatArray:
-        """Each column's residuals under its own best single break."""
+    def best_break(self, U: FloatArray, candidates: IntArray) -> IntArray:
+        """Each column's best single break, as a row of one position, or of none."""
         if not len(candidates):
-            return U
-        best = candidates[self.split_rss(U)[candidates - 1].argmin(axis=0)]
-        return self.resid(U, best[:, None])
+            return np.empty((U.shape[1], 0), dtype=int)
+        return candidates[self.split_rss(U)[candidates - 1].argmin(axis=0), None]
+
+    def with_next_break(
+        self, fits: RegimeFits, responses: FloatArray, is_cut: BoolArray, size: int
+    ) -> RegimeFits:
+        """Each fit with the break that lowers its RSS most, in time that is linear in n.
+
+        The break leaves `size` observations on either side, and is at n if there is no room. Its
+        neighbours were dated without it and may be a little off, so they are dated again.
+        """
+        n, each = responses.shape[1], np.arange(len(responses))
+        added = _next_break(fits.basis, fits.resid, self.q, fits.edges, is_cut, size)
+        positions = np.sort(np.column_stack([fits.edges[:, 1:-1], added]))
+        place, last = (positions < added[:, None]).sum(axis=1), positions.shape[1] - 1
+        for j in (np.maximum(place - 1, 0), np.minimum(place + 1, last)):
+            old, positions[each, j] = positions[each, j], n
+            others = self.fits(responses, np.sort(positions))
+            merged = others.edges[each[:, None], j[:, None] + (0, 1)]
+            again = _next_break(others.basis, others.resid, self.q, merged, is_cut, size)
+            positions[each, j] = np.where(np.maximum(old, again) < n, again, old)
+        return self.fits(responses, positions)
 
 
 @compiled
@@ -142,3 +161,40 @@ def _fit(
             leftover[fit] = min(leftover[fit], normalise(Q, i, 0, n, _DEPENDENT))
         project_out(resid, fit, Q, q, k, 0, n)
     return bases, leftover
+
+
+@compiled
+def _next_break(
+    bases: FloatArray, resid: FloatArray, q: int, edges: IntArray, is_cut: BoolArray, size: int
+) -> IntArray:
+    """A break adds W, the free columns up to it, and lowers the RSS by uᵀW(WᵀW − WᵀQQᵀW)⁻¹Wᵀu."""
+    count, k, n = bases.shape
+    found, WQ, Wu, A = np.full(count, n), np.empty((q, k)), np.empty(q), np.empty((q, q + 1))
+    for fit in range(count):
+        Q, most = bases[fit], -1.0
+        for regime in range(edges.shape[1] - 1):
+            start, WQ[:], Wu[:] = edges[fit, regime], 0.0, 0.0
+            for t in range(start, edges[fit, regime + 1] - size):
+                for i in range(q):
+                    Wu[i] += Q[i, t] * resid[fit, t]
+                    for j in range(k):
+                        WQ[i, j] += Q[i, t] * Q[j, t]
+                if t + 1 - start < size or not is_cut[t + 1]:
+                    continue
+                for i in range(q):
+                    A[i, q] = Wu[i]
+                    for j in range(i, q):
+                        left = WQ[i, j]
+                        for c in range(k):
+                            left -= WQ[i, c] * WQ[j, c]
+                        A[i, j] = left
+                gain = 0.0
+                for i in range(q):  # elimination, past any column that the break leaves as it was
+                    inverse = 1.0 / A[i, i] if A[i, i] > 1e-10 else 0.0
+                    gain += A[i, q] ** 2 * inverse
+                    for j in range(i + 1, q):
+                        for c in range(j, q + 1):
+                            A[j, c] -= A[i, j] * inverse * A[i, c]
+                if gain > most:
+                    found[fit], most = t + 1, gain
+    return found

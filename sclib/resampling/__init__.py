@@ -1,6 +1,7 @@
 """Every way to draw data again under a null model."""
 
 from sclib.resampling._autoregression import autoregression, bic_order, burg, innovations
+from sclib.resampling._breaks import FURTHER, with_further_breaks
 from sclib.resampling._cautions import caution
 from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
 from sclib.resampling._feedback import Feedback
@@ -9,6 +10,7 @@ from sclib.resampling._scores import drawn_fits
 from sclib.resampling._sieve import Sieve
 
 __all__ = [
+    "FURTHER",
     "METHODS",
     "RESAMPLING",
     "Draws",
@@ -24,4 +26,5 @@ __all__ = [
     "drawn_fits",
     "futures",
     "innovations",
+    "with_further_breaks",
 ]

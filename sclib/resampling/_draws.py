@@ -1,14 +1,16 @@
 """Finite-sample null laws, from responses redrawn on the user's own regressors."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from sclib._common import FloatArray, count
+from sclib._common import FloatArray, IntArray, count
 from sclib.regression import LeastSquares, Regimes, solve
+from sclib.resampling._breaks import with_further_breaks
 from sclib.resampling._feedback import Feedback
 from sclib.resampling._sieve import Alternative, Sieve
 
@@ -24,7 +26,7 @@ Draws = Iterator[tuple[LeastSquares, FloatArray]]
 
 @dataclass(frozen=True, eq=False)
 class Null:
-    """The model that responses are redrawn around: by default the stable one, against one break."""
+    """The model that responses are redrawn around: by default the stable one, against breaks."""
 
     fit: LeastSquares
     #: From the stable model's residuals, a column each, to those with the tested breaks.
@@ -35,12 +37,30 @@ class Null:
     #: Each row's σ, where that is part of the null and not left free to change.
     sigma: Any = None
 
+    @classmethod
+    def against(
+        cls,
+        fit: LeastSquares,
+        dated: Callable[[FloatArray], IntArray],
+        fixed: tuple[int, ...] = (),
+        sigma: Any = None,
+    ) -> "Null":
+        """The stable model, against the breaks that are `dated` in each column, and maybe more."""
+
+        def alternative(U: FloatArray) -> FloatArray:
+            positions = with_further_breaks(fit, fixed, U, dated(U))
+            return Regimes.of(fit, fixed).resid(U, positions)
+
+        return cls(fit, alternative, sigma=sigma)
+
     def tested_resid(self, U: FloatArray) -> FloatArray:
         if self.alternative is not None:
             return self.alternative(U)
         sample = self.fit.sample
         trimmed = max(len(U) * 15 // 100, sample.k + 1)
-        return Regimes.of(self.fit).best_break_resid(U, sample.axis.cuts(trimmed, len(U) - trimmed))
+        cuts = sample.axis.cuts(trimmed, len(U) - trimmed)
+        best = partial(Regimes.of(self.fit).best_break, candidates=cuts)
+        return Null.against(self.fit, best).tested_resid(U)
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,10 +81,11 @@ class _TrendBreaks(Segmentations):
                 "out method."
             )
         test = _OneMore(test.m) if isinstance(test, OneMore) else test
-        result, law = super()._test(
-            test, None, "sieve" if method == "published" else method, reps, seed
-        )
+        result, law = super()._test(test, None, self._method(method), reps, seed)
         return replace(result, name=f"{result.name} of the trend"), law
+
+    def _method(self, method: str) -> str:
+        return "sieve" if method == "published" else method
 
     def _has_room(self, m: int) -> bool:
         return m < self._search.cuts(self._objective.sample.axis).room

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,8 +10,15 @@ from statsmodels.tsa.stattools import pacf_burg
 
 import sclib
 from sclib.models import linear_sample
-from sclib.regression import continued
-from sclib.resampling import Feedback, autoregression, bic_order, burg, innovations
+from sclib.regression import Regimes, continued, least_squares
+from sclib.resampling import (
+    Feedback,
+    autoregression,
+    bic_order,
+    burg,
+    innovations,
+    with_further_breaks,
+)
 from tests.support import monthly
 
 
@@ -91,6 +100,67 @@ def test_sequential_selection_stops_at_the_real_breaks():
     fits = sclib.breakpoints(y)
     assert fits.select("sequential", method="sieve", reps=99).positions == (80,)
     assert "sieve" in repr(fits.select("sequential"))
+
+
+MIDDLE_THIRD = np.repeat([0.0, 1, 0], [33, 34, 33])
+ZIGZAG = np.repeat([0.0, 1, 0, 1], 25)
+REVERSING = TESTS | {
+    "supF": lambda y: sclib.f_statistics(y).test(**SIEVE),
+    "mosum": lambda y: sclib.fluctuation_process(y, kind="ols-mosum").test(**SIEVE),
+    "chow": lambda y: sclib.chow_test(y, at=32, **SIEVE),
+    "supF(1)": lambda y: sclib.breakpoints(y, max_breaks=1).test(1, **SIEVE),
+    "fixed": lambda y: sclib.f_statistics("y ~ t", {"y": y, "t": range(100)}, fixed="t").test(
+        **SIEVE
+    ),
+    "trend": lambda y: sclib.trend_breaks(y, shape="jump", max_breaks=1).test(1, **SIEVE),
+}
+
+
+@pytest.mark.parametrize("name", [name for name in REVERSING if name != "me"])
+def test_a_shift_that_reverses_is_not_taken_for_persistence(name):
+    for seed in range(3):
+        assert REVERSING[name](persistent(seed, rho=0) + 8 * MIDDLE_THIRD).pvalue == 0.05
+
+
+@pytest.mark.parametrize(("mean", "breaks"), [(MIDDLE_THIRD, (33, 67)), (ZIGZAG, (25, 50, 75))])
+def test_sequential_selection_finds_every_edge_in_persistent_errors(mean, breaks):
+    for seed in range(3):
+        fits = sclib.breakpoints(persistent(seed, rho=0.5) + 9 * mean)
+        assert fits.select("sequential", alpha=0.02, method="sieve", reps=99).positions == breaks
+
+
+def test_the_sieve_allows_for_as_many_breaks_as_the_test():
+    y = persistent(0, 240, rho=0.5) + 6 * (np.arange(240) // 20 % 2)
+    assert sclib.breakpoints(y, h=0.05, max_breaks=12).test(**SIEVE).pvalue == 0.05
+
+
+def test_a_shift_that_reverses_draws_no_caution():
+    assert sclib.f_statistics(persistent(0, rho=0) + 8 * MIDDLE_THIRD).test().caution is None
+
+
+@pytest.mark.parametrize("fixed", [(), (1,), (0, 2)])
+def test_the_next_break_is_the_best_one_at_a_cut(fixed):
+    rng, t = np.random.default_rng(0), np.arange(60)
+    X = np.column_stack([t**0, rng.standard_normal(60), t > 44])
+    fit, is_cut = least_squares(linear_sample((rng.standard_normal(60), X))), np.arange(61) % 3 == 0
+    regimes, Y = Regimes.of(fit, fixed), rng.standard_normal((10, 60))
+
+    def rss(y, at):
+        design = np.hstack([X, np.delete(X, fixed, axis=1) * (t >= at)[:, None]])
+        return np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
+
+    found = regimes.with_next_break(regimes.fits(Y, ()), Y, is_cut, 6).edges[:, 1]
+    assert found.tolist() == [min(range(6, 55, 3), key=partial(rss, y)) for y in Y]
+
+
+def test_further_breaks_split_no_tie_and_leave_persistence_alone():
+    data = {"y": persistent(0, rho=0) + 8 * MIDDLE_THIRD, "x": np.arange(100) // 5}
+    fit = least_squares(linear_sample("y ~ 1", data, "x"))
+    U = np.column_stack([fit.resid, persistent(1)])
+    dip, stable = with_further_breaks(fit, (), U, np.array([[35], [35]]))
+    assert {35, 65} <= set(dip)
+    assert not (dip % 5).any()
+    assert stable[stable < 100].tolist() == [35]
 
 
 def test_counts_take_the_sieve():
