@@ -18,7 +18,14 @@ from sclib.fluctuation import Process, fluctuation_process, score_process
 from sclib.ftests import FStatistics, chow_test, end_of_sample_test, f_statistics
 from sclib.monitoring import Alarm, Monitor, monitor
 from sclib.regression import recursive_residuals
-from sclib.trends import UnitRootTest, trend_breaks, unit_root_test
+from sclib.trends import (
+    DynamicOLS,
+    UnitRootTest,
+    cointegration_test,
+    dols,
+    trend_breaks,
+    unit_root_test,
+)
 
 if TYPE_CHECKING:
     from sclib.applied.assessment import Assessment, assess
@@ -33,6 +40,7 @@ __all__ = [
     "Alarm",
     "Assessment",
     "BaiPerron",
+    "DynamicOLS",
     "FStatistics",
     "Monitor",
     "NeweyWest",
@@ -47,7 +55,9 @@ __all__ = [
     "breakpoints",
     "chow_test",
     "coef_test",
+    "cointegration_test",
     "datasets",
+    "dols",
     "end_of_sample_test",
     "f_statistics",
     "fluctuation_process",

@@ -1,7 +1,7 @@
 """Covariance estimators that are robust to heteroskedasticity and autocorrelation."""
 
 from sclib.covariance._break_wald import break_walds, is_compiled
-from sclib.covariance._coef_test import coef_test, coefficient_table
+from sclib.covariance._coef_test import coef_test, coefficient_table, or_default
 from sclib.covariance._cosines import EWC
 from sclib.covariance._decorrelation import VARIANCE, decorrelator, estimate_scale, with_variance
 from sclib.covariance._estimator import (
@@ -37,6 +37,7 @@ __all__ = [
     "estimate_scale",
     "is_compiled",
     "long_run_variance",
+    "or_default",
     "require_estimator",
     "wald_law",
     "whitened_meat",

@@ -8,6 +8,7 @@ from scipy import special
 
 from sclib._common import Model, as_text, is_number, listed
 from sclib.covariance._estimator import Cov, covariance, describe_cov, wald, wald_law
+from sclib.covariance._hac import HAC
 from sclib.covariance._hc import HC
 from sclib.models import Adapter, read_model
 from sclib.regression import Fit, as_fit
@@ -29,7 +30,7 @@ def coef_test(
     model : str, Series, array, (y, X) or fitted result
     data : DataFrame, optional
     cov : estimator, callable or matrix, optional
-        By default a fitted model's own covariance, and the classical one otherwise.
+        By default a fitted model's own covariance, `HAC` for `dols`, and else the classical one.
     df : float, optional
         Degrees of freedom of the t distribution; ``np.inf`` gives z tests. By default n − k for
         least squares and infinite for other models; `EWC` and a fit's own covariance bring theirs.
@@ -55,7 +56,8 @@ def coefficient_table(
     fit: Fit, cov: Cov | None, df: float | None = None, contrast: pd.DataFrame | None = None
 ) -> pd.DataFrame:
     """Estimates, standard errors and two-sided tests: of the coefficients, or of combinations."""
-    df, cov = _reference(fit, cov, df, 1)[1], _or_classical(fit, cov)
+    cov = or_default(fit, cov)
+    df = _reference(fit, cov, df, 1)[1]
     variances, params, names = covariance(cov, fit), np.asarray(fit.params), fit.columns
     if contrast is not None:
         C, names = contrast.to_numpy(), tuple(contrast.index)
@@ -79,7 +81,7 @@ def _joint_test(fit: Fit, cov: Cov | None, df: float | None, joint: Any) -> pd.D
     if not names or not set(names) <= set(fit.columns):
         raise ValueError(f"joint={joint!r} must name some of {listed(fit.columns, 12)}.")
     q, contrast = len(names), np.eye(fit.k)[[fit.columns.index(name) for name in names]]
-    statistic = wald(_or_classical(fit, cov), fit, contrast) / q
+    statistic = wald(cov := or_default(fit, cov), fit, contrast) / q
     factor, df = _reference(fit, cov, df, q)
     statistic *= factor
     pvalue = special.chdtrc(q, q * statistic) if np.isinf(df) else special.fdtrc(q, df, statistic)
@@ -97,7 +99,11 @@ def _reference(fit: Fit, cov: Cov | None, df: float | None, tested: int) -> tupl
     return 1.0, df
 
 
-def _or_classical(fit: Fit, cov: Cov | None) -> Cov:
-    if cov is None and fit.least_squares is None and fit.lever is not None:
+def or_default(fit: Fit, cov: Cov | None) -> Cov:
+    """The classical covariance, except in a long-run regression, whose errors are dependent."""
+    if cov is not None:
+        return cov
+    if fit.least_squares is None and fit.lever is not None:
         return np.asarray(fit.lever @ fit.whitener.T)  # the inverse Hessian
-    return HC("const") if cov is None else cov
+    is_long_run = fit.least_squares is not None and fit.least_squares.sample.origin.is_long_run
+    return HAC() if is_long_run else HC("const")

@@ -52,17 +52,21 @@ def breakpoints(
     progress : bool
         Whether a long search shows a progress bar.
     """
-    cost = read_objective(model, data, order_by, objective, fixed)
+    cost = read_objective(model, data, order_by, objective, fixed, long_run=True)
     held = cost.settings.get("fixed") or ()
     k = max(cost.sample.k, cost.breaking - 1) - len(held)
     return searched(Segmentations, cost, k, h, min_size, max_breaks, progress)
 
 
-def read_objective(model: Model, data: Any, order_by: Any, objective: Any, fixed: Any) -> Objective:
+def read_objective(
+    model: Model, data: Any, order_by: Any, objective: Any, fixed: Any, long_run: bool = False
+) -> Objective:
     """The sample with its cost."""
     model = read_model(model)
     own_likelihood = isinstance(objective, str) and isinstance(model, Adapter)
-    sample = as_sample(model, data, order_by, use="dating" if own_likelihood else None)
+    sample = as_sample(
+        model, data, order_by, use="dating" if own_likelihood else None, long_run=long_run
+    )
     if own_likelihood and not sample.origin.is_least_squares:
         if objective != "rss":
             raise ValueError(f"objective={objective!r} is for linear models, not a {model.name}.")
@@ -136,7 +140,7 @@ def _objective(sample: Sample, objective: Any, fixed: tuple[int, ...]) -> Object
         if objective == "rss":
             return SumOfSquares(sample, fit, fixed)
     if fixed:
-        raise ValueError("fixed works only with objective='rss'.")
+        raise ValueError("fixed works only with objective='rss', and so does a dols model.")
     if isinstance(objective, str):
         return Gaussian(sample, fit)
     return fitted_objective(sample, objective)

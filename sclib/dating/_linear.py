@@ -10,11 +10,11 @@ import pandas as pd
 
 from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import (
-    HC,
     Cov,
     break_walds,
     coefficient_table,
     covariance,
+    or_default,
     whitened_meat,
     within_regimes,
 )
@@ -166,7 +166,7 @@ class SumOfSquares(Objective):
         if not self.fixed:
             return super().changes(positions, cov)
         (fit,), tables = self._fits(positions), []
-        cov = HC("const") if cov is None else within_regimes(cov, self.sample, positions)
+        cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)
         V, names = covariance(cov, linear_fit(fit)), np.array(fit.sample.columns)
         for i in range(len(positions)):
             C = np.array(

@@ -29,7 +29,14 @@ from sclib.dating._partition import Partition
 from sclib.dating._search import Optima, Search
 from sclib.models import warn_of_own_cov
 from sclib.plotting import BLUE, GREY, draw
-from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
+from sclib.resampling import (
+    METHODS,
+    RESAMPLING,
+    Null,
+    Resampling,
+    caution,
+    with_integration_caution,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,7 +104,7 @@ class Segmentations(Result):
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": method,
+            "method": self._objective.sample.origin.method(method),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -258,6 +265,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
+        method = self._objective.sample.origin.method(method)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)
@@ -270,7 +278,7 @@ class Segmentations(Result):
             law = self._limit(test, method)
         name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
-        doubt = self._caution(test, cov, method)
+        doubt = with_integration_caution(self._caution(test, cov, method), objective.sample)
         return TestResult(f"{name} test", statistic, pvalue, found, settings, doubt), law
 
     def _caution(self, test: SupF, cov: Cov | None, method: str) -> str | None:

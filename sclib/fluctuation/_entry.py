@@ -12,7 +12,7 @@ from sclib.fluctuation._paths import Estimates, LinearPaths, ResidualSums, Squar
 from sclib.fluctuation._process import Process
 from sclib.fluctuation._score_paths import ScoreSums
 from sclib.models import linear_sample, warn_of_own_cov
-from sclib.regression import Fit, as_fit, least_squares
+from sclib.regression import Fit, as_fit, least_squares, without_fixed
 
 KINDS = ("rec-cusum", "ols-cusum", "rec-mosum", "ols-mosum", "re", "me")
 
@@ -98,7 +98,7 @@ def score_process(
     order_by : str or array, optional
         A variable to order the rows by, as in a cross-section.
     """
-    fit = as_fit(model, data, order_by)
+    fit = without_fixed(as_fit(model, data, order_by))
     source = fit.adapter if fit.least_squares is None else fit.least_squares.sample.origin.fit
     warn_of_own_cov(source, cov, heteroskedastic=True)
     return score_process_of(fit, variance, cov, h)

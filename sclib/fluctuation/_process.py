@@ -14,7 +14,7 @@ from sclib.fluctuation._functionals import Functional, Limit, functional_for
 from sclib.fluctuation._paths import LinearPaths
 from sclib.fluctuation._plot import plot_process
 from sclib.fluctuation._score_paths import ScoreSums
-from sclib.resampling import METHODS, RESAMPLING, Resampling, caution
+from sclib.resampling import METHODS, RESAMPLING, Resampling, caution, with_integration_caution
 
 _Statistic = Callable[[FloatArray], FloatArray]
 
@@ -79,7 +79,7 @@ class Process(Result):
         if as_text(functional).endswith("-lm"):
             settings["trim"] = trim
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
-        doubt = self._caution(method)
+        doubt = with_integration_caution(self._caution(method), self._paths.null.fit.sample)
         return TestResult(
             f"{self._name(functional)} test", statistic, pvalue, found, settings, doubt
         )
@@ -182,6 +182,7 @@ class Process(Result):
     ) -> tuple[Any, dict[str, Any]]:
         """The statistic's null law, and the settings of any simulation behind it."""
         one_of("method", method, METHODS)
+        method = self._paths.null.fit.sample.origin.method(method)
         statistic, k = self._statistic(functional, shape, trim), len(self._columns)
         resampling = Resampling(method, reps, seed)
         if method in RESAMPLING:

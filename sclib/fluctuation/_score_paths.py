@@ -8,7 +8,7 @@ import numpy as np
 from sclib._common import FloatArray, IntArray
 from sclib.covariance import Cov, decorrelator, require_estimator, with_variance
 from sclib.fluctuation._paths import window_centres, window_width
-from sclib.models import Sample, as_sample
+from sclib.models import Sample, as_sample, refuse_long_run
 from sclib.regression import (
     Fit,
     LeastSquares,
@@ -47,6 +47,7 @@ class ScoreSums:
     @property
     def sample(self) -> Sample:
         if self.model.least_squares is not None:
+            refuse_long_run(self.fit.sample, "A monitor")
             return self.fit.sample
         if self.model.adapter is None:
             raise ValueError("Scores alone say nothing of new rows; start from the fitted model.")

@@ -17,7 +17,14 @@ from sclib.regression import (
     independent_columns,
     least_squares,
 )
-from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
+from sclib.resampling import (
+    METHODS,
+    RESAMPLING,
+    Null,
+    Resampling,
+    caution,
+    with_integration_caution,
+)
 
 
 def chow_test(
@@ -74,8 +81,9 @@ def chow_test(
     """
     one_of("method", method, METHODS)
     require_estimator(cov, "The Chow test")
-    fit = least_squares(linear_sample(model, data, order_by))
+    fit = least_squares(linear_sample(model, data, order_by, long_run=True))
     sample, n = fit.sample, fit.sample.nobs
+    method = sample.origin.method(method)
     warn_of_own_cov(sample.origin.fit, cov)
     held, positions = fixed_columns(fixed, sample), known_positions(sample.axis, at, threshold)
     regimes, dates = Regimes.of(fit, held), tuple(sample.axis.labels_at(positions))
@@ -133,7 +141,7 @@ def chow_test(
     else:
         pvalue, found = special.fdtrc(changes, own_df, f), f"F({changes}, {own_df})"
     name = "Predictive Chow test" if is_predictive else "Chow test"
-    doubt = caution(null, method, cov, changes / 3)
+    doubt = with_integration_caution(caution(null, method, cov, changes / 3), sample)
     return TestResult(name, observed if asymptotic else f, float(pvalue), found, settings, doubt)
 
 

@@ -29,7 +29,14 @@ from sclib.ftests._paths import f_paths, refuse_long_robust_path, warn_of_stuck
 from sclib.models import Sample, linear_sample, warn_of_own_cov
 from sclib.plotting import INK, draw
 from sclib.regression import LeastSquares, Regimes, fixed_columns, least_squares
-from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
+from sclib.resampling import (
+    METHODS,
+    RESAMPLING,
+    Null,
+    Resampling,
+    caution,
+    with_integration_caution,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +71,7 @@ def f_statistics(
         Regressors whose coefficients are the same on both sides. The other q are tested.
     """
     require_estimator(cov, "A path of F statistics")
-    fit = least_squares(linear_sample(model, data, order_by))
+    fit = least_squares(linear_sample(model, data, order_by, long_run=True))
     warn_of_own_cov(fit.sample.origin.fit, cov)
     return f_statistics_of(fit, trim, start, end, cov, fixed_columns(fixed, fit.sample))
 
@@ -158,6 +165,7 @@ class FStatistics(Result):
         statistic = float(AGGREGATES[functional](self._values))
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
         settings, doubt = self._settings() | drawn, caution(self._null, method, self._cov, self._q)
+        doubt = with_integration_caution(doubt, self._fit.sample)
         return TestResult(f"{functional}F test", statistic, pvalue, found, settings, doubt)
 
     def boundary(
@@ -257,6 +265,7 @@ class FStatistics(Result):
     ) -> tuple[Any, dict[str, Any]]:
         one_of("functional", functional, AGGREGATES)
         one_of("method", method, METHODS)
+        method = self._fit.sample.origin.method(method)
         if method not in RESAMPLING:
             if len(self._positions) > 1 and pvalues.is_coarse(self._axis.edges):
                 cuts = tuple(self._positions.tolist())

@@ -9,6 +9,7 @@ from sclib.models._formula import Design, learn
 from sclib.models._future import future_rows
 from sclib.models._gate import adapter_for, confirm_refit, is_fitted
 from sclib.models._input import (
+    all_rows,
     array_rows,
     as_sample,
     complete_rows,
@@ -22,7 +23,7 @@ from sclib.models._numbers import as_floats, refuse_infinite
 from sclib.models._order import read_axis
 from sclib.models._recipe import Recipe
 from sclib.models._refusal import admitting
-from sclib.models._sample import Origin, Sample, constant_column
+from sclib.models._sample import LongRun, Origin, Sample, constant_column, refuse_long_run
 from sclib.models._storage import restored_fit, stored_fit
 from sclib.models._tables import as_pandas, as_table, is_foreign
 
@@ -30,11 +31,13 @@ __all__ = [
     "Adapter",
     "Design",
     "LagDesign",
+    "LongRun",
     "Origin",
     "Recipe",
     "Sample",
     "adapter_for",
     "admitting",
+    "all_rows",
     "array_rows",
     "as_floats",
     "as_pandas",
@@ -52,6 +55,7 @@ __all__ = [
     "read_axis",
     "read_model",
     "refuse_infinite",
+    "refuse_long_run",
     "restored_fit",
     "stored_fit",
     "warn_of_own_cov",

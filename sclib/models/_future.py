@@ -12,7 +12,7 @@ from sclib.axis import Places, later_labels, places, time_order
 from sclib.models._autoregressive import LagDesign
 from sclib.models._formula import learn, looks_back
 from sclib.models._numbers import as_floats, refuse_infinite
-from sclib.models._sample import Sample
+from sclib.models._sample import Sample, refuse_long_run
 from sclib.models._tables import as_table, is_foreign
 
 #: The most rows of one forecast.
@@ -21,6 +21,7 @@ MAX_STEPS = 100_000
 
 def future_rows(sample: Sample, data: Any) -> tuple[Places, FloatArray]:
     """From new rows or a number of steps, their places and X. NaN is whatever is not known yet."""
+    refuse_long_run(sample, "A forecast")
     if isinstance(data, Integral | float | str) or data is None:
         if (steps := count("data", data)) > MAX_STEPS:
             raise ValueError(f"{data:,} steps are past the limit of {MAX_STEPS:,}.")

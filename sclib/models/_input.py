@@ -13,22 +13,27 @@ from sclib.models._formula import callers_data, learn, looks_back
 from sclib.models._gate import WHAT_WORKS, admit, is_fitted
 from sclib.models._numbers import as_floats, refuse_infinite
 from sclib.models._order import read_axis
-from sclib.models._sample import Origin, Sample
+from sclib.models._sample import LongRun, Origin, Sample, refuse_long_run
 from sclib.models._tables import as_pandas, as_table, is_foreign
 
 
 def read_model(model: Model) -> Model:
     """Data as pandas has it, or the adapter of a fit that has passed the gate."""
-    if isinstance(model, str | Adapter):
+    if isinstance(model, str | Adapter | LongRun):
         return model
     return admit(model) if is_fitted(model) else as_pandas(model)
 
 
 def linear_sample(
-    model: Model, data: Any = None, order_by: Any = None, dynamic: bool = False
+    model: Model,
+    data: Any = None,
+    order_by: Any = None,
+    dynamic: bool = False,
+    *,
+    long_run: bool = False,
 ) -> Sample:
     """The sample of a procedure that is built on least squares."""
-    return as_sample(model, data, order_by, dynamic, use="least squares")
+    return as_sample(model, data, order_by, dynamic, use="least squares", long_run=long_run)
 
 
 def as_sample(
@@ -39,12 +44,28 @@ def as_sample(
     *,
     use: str | None = None,
     pooled: bool = False,
+    long_run: bool = False,
 ) -> Sample:
     """Sort by time, build y and X, lag, drop incomplete rows, then order.
 
-    A fitted model must be right for `use`. A panel passes only if it is `pooled`.
+    A fitted model must be right for `use`. A panel passes only if it is `pooled`, and a model
+    from `dols` only if the procedure is fit for the `long_run`.
     """
+    if long_run and isinstance(model, LongRun):
+        if data is not None or order_by is not None:
+            raise ValueError("A dols model brings its own data and order; pass those to dols.")
+        return model._sample
+    sample = all_rows(model, data, order_by, use, pooled)
+    return complete_rows(with_lagged_response(sample) if dynamic else sample, pooled)
+
+
+def all_rows(
+    model: Model, data: Any, order_by: Any, use: str | None = None, pooled: bool = False
+) -> Sample:
+    """Every row of any model, missing values included, in order of time."""
     model, data = read_model(model), None if data is None else as_table(data)
+    if isinstance(model, LongRun):
+        refuse_long_run(model._sample)
     if isinstance(model, str):
         data = callers_data(model) if data is None else data
         sample = formula_rows(model, data, None, order_by, pooled)
@@ -60,7 +81,7 @@ def as_sample(
         sample = sample[rows]
         origin = replace(sample.origin, arrays=(sample.y, sample.X, axis.labels))
         sample = replace(sample, axis=axis, origin=origin)
-    return complete_rows(with_lagged_response(sample) if dynamic else sample, pooled)
+    return sample
 
 
 def warn_of_own_cov(fit: Adapter | None, cov: Any, heteroskedastic: bool = False) -> None:

@@ -1,5 +1,6 @@
 """A regression's rows, in the one form that every procedure works on."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from sclib._common import FloatArray, IntArray
 from sclib.axis import Axis
 from sclib.models._adapter import Adapter
+from sclib.models._deterministic import is_deterministic
 from sclib.models._formula import Design
 
 
@@ -24,10 +26,24 @@ class Origin:
     fit: Adapter | None = None  # the user's fitted model
     dynamic: bool = False
     trend: str | None = None  # the column that was added to hold the axis' time
+    leads_and_lags: tuple[str, ...] = ()  # the columns that `dols` added, which never break
+
+    @property
+    def is_long_run(self) -> bool:
+        return bool(self.leads_and_lags)
 
     @property
     def is_least_squares(self) -> bool:
         return self.fit is None or "least squares" in self.fit.uses
+
+    def method(self, asked: str) -> str:
+        """The method behind a p-value, for a user who `asked` for this one or left the default."""
+        if self.is_long_run and asked == "limit":
+            raise ValueError(
+                "The limit distributions presume stationary regressors, and those of a dols model "
+                "are integrated. Leave out method, which gives the sieve."
+            )
+        return "sieve" if self.is_long_run and asked == "published" else asked
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +87,18 @@ class Sample:
     def settings(self) -> dict[str, Any]:
         return {"model": self.origin.description, **self.axis.settings}
 
+    @property
+    def always_fixed(self) -> tuple[int, ...]:
+        """The columns whose coefficients the model itself keeps from breaking."""
+        return tuple(j for j, name in enumerate(self.columns) if name in self.origin.leads_and_lags)
+
+    def random_columns(self, among: Iterable[int] | None = None) -> list[int]:
+        """Those that are no function of time, as trends, seasons and dummies are."""
+        columns = range(self.k) if among is None else among
+        return [
+            j for j in columns if not is_deterministic(self.unweighted(self.X[:, j]), self.axis)
+        ]
+
     def with_regressors(self, X: FloatArray, columns: Any) -> "Sample":
         """The same rows on other regressors."""
         return replace(self, X=X, columns=tuple(columns))
@@ -78,6 +106,23 @@ class Sample:
     def unweighted(self, values: FloatArray) -> FloatArray:
         """A column in the user's own units."""
         return values if self.root_weights is None else values / self.root_weights
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LongRun:
+    """A model that brings its sample with it, leads and lags included."""
+
+    _sample: Sample
+
+
+def refuse_long_run(sample: Sample, user: str = "This procedure") -> None:
+    """For whatever presumes stationary regressors, lets all of them break, or needs new rows."""
+    if sample.origin.is_long_run:
+        raise ValueError(
+            f"{user} cannot take a dols model, whose regressors are integrated and whose leads and "
+            "lags stay fixed. It works in f_statistics, chow_test, score_process, breakpoints, "
+            "coef_test and the covariance estimators."
+        )
 
 
 def constant_column(X: FloatArray, root_weights: FloatArray | None = None) -> int | None:

@@ -25,6 +25,7 @@ from sclib.regression._scores import (
     implied_regressions,
     linear_fit,
     scores_at,
+    without_fixed,
 )
 from sclib.regression._updating import (
     estimate_maps,
@@ -69,4 +70,5 @@ __all__ = [
     "window_roots",
     "window_sums",
     "with_residuals",
+    "without_fixed",
 ]

@@ -17,7 +17,7 @@ _DEPENDENT = 1e-17
 
 def fixed_columns(fixed: Any, sample: Sample) -> tuple[int, ...]:
     """Read ``fixed=``: columns by name, by number, or by the categorical term that they encode."""
-    found: set[int] = set()
+    found = set(sample.always_fixed)
     for name in () if fixed is None else [fixed] if np.ndim(fixed) == 0 else fixed:
         matches = {
             j

@@ -1,6 +1,6 @@
 """Any M-estimator as its scores and its Hessian."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,7 +21,7 @@ from sclib.models import (
     read_model,
     refuse_infinite,
 )
-from sclib.regression._least_squares import LeastSquares, least_squares, solve, whitener
+from sclib.regression._least_squares import LeastSquares, least_squares, on_columns, solve, whitener
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,7 @@ def as_fit(model: Model, data: Any = None, order_by: Any = None, pooled: bool = 
         return _given_scores(model, data, order_by, pooled)
     if isinstance(model, Adapter) and "least squares" not in model.uses:
         return _m_estimate(model, data, order_by, pooled)
-    fit = least_squares(as_sample(model, data, order_by, pooled=pooled))
+    fit = least_squares(as_sample(model, data, order_by, pooled=pooled, long_run=True))
     rows = fit.sample.rows
     # A user's function must see the rows in the order that they are used in.
     as_given = order_by is None and (rows[1:] > rows[:-1]).all()
@@ -109,6 +109,16 @@ def linear_fit(fit: LeastSquares, adapter: Adapter | None = None) -> Fit:
     )
 
 
+def without_fixed(fit: Fit) -> Fit:
+    """The scores of the coefficients that may break, with the others held at their estimates."""
+    if (whole := fit.least_squares) is None or not (fixed := list(whole.sample.always_fixed)):
+        return fit
+    sample = replace(
+        whole.sample, y=whole.sample.y - whole.sample.X[:, fixed] @ whole.params[fixed]
+    )
+    return linear_fit(solve(on_columns(sample, np.delete(np.arange(fit.k), fixed))))
+
+
 def bare_fit(
     scores: FloatArray,
     columns: tuple[str, ...],
@@ -128,7 +138,7 @@ def implied_regressions(fit: Fit) -> list[LeastSquares]:
     """Linear models with a fit's scores: its working regression, or a mean of each score."""
     Q, ones = fit.design @ fit.whitener, np.ones((fit.nobs, 1))
     pairs = [(y, ones) for y in Q.T] if fit.resid is None else [(fit.resid, Q)]
-    origin, rows = Origin(fit.description), np.arange(fit.nobs)
+    origin, rows = Origin(fit.description, fit=fit.adapter), np.arange(fit.nobs)
     return [
         solve(Sample(y, X, fit.axis, "score", fit.columns[: X.shape[1]], origin, rows))
         for y, X in pairs

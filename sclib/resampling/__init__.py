@@ -1,7 +1,7 @@
 """Every way to draw data again under a null model."""
 
 from sclib.resampling._autoregression import autoregression, bic_order, burg, innovations
-from sclib.resampling._cautions import caution
+from sclib.resampling._cautions import caution, with_integration_caution
 from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
 from sclib.resampling._feedback import Feedback
 from sclib.resampling._futures import Future, futures
@@ -24,4 +24,5 @@ __all__ = [
     "drawn_fits",
     "futures",
     "innovations",
+    "with_integration_caution",
 ]

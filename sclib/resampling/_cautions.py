@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from sclib._common import FloatArray
+from sclib._common import FloatArray, listed
+from sclib.models import Sample
 from sclib.resampling._draws import Null
+from sclib.resampling._feedback import Feedback
 
 _CURE = 'Use method="sieve".'
 
@@ -13,7 +15,7 @@ _CURE = 'Use method="sieve".'
 def caution(null: Null, method: str, cov: Any, tested: float = 0) -> str | None:
     """For a test's printed result. `tested` counts the changes in an F or Wald statistic."""
     fit, n = null.fit, null.fit.sample.nobs
-    if method == "sieve":
+    if fit.sample.origin.method(method) == "sieve":
         return None
     is_hac = cov is not None and not getattr(cov, "_is_timeless", False)
     is_limit = method in ("published", "limit")
@@ -33,6 +35,46 @@ def caution(null: Null, method: str, cov: Any, tested: float = 0) -> str | None:
     if may_be_uneven and _is_uneven(resid, ((fit.sample.X @ fit.whitener) ** 2).sum(axis=1)):
         return f"The errors' variance changes, which this p-value does not allow for. {_CURE}"
     return None
+
+
+def with_integration_caution(doubt: str | None, sample: Sample) -> str | None:
+    """A test's caution, after one about regressors that look integrated, which no method cures."""
+    if not (names := [repr(sample.columns[j]) for j in _integrated_columns(sample)]):
+        return doubt
+    return (
+        f"{listed(names)} {'look' if names[1:] else 'looks'} integrated, and this p-value presumes "
+        "stationary regressors. Test for a long-run relation with cointegration_test, and for its "
+        f"breaks with dols as the model, or else use differences. {doubt or ''}"
+    ).strip()
+
+
+def _integrated_columns(sample: Sample) -> list[int]:
+    """The random regressors that stray from their trends as slowly as a random walk does.
+
+    The ratio of squared steps to squares is about 2·(1 − ρ). For 95% of detrended walks it is
+    below 35/n (Bhargava 1986). A short sample must also show ρ above 0.75.
+    """
+    origin, axis, n = sample.origin, sample.axis, sample.nobs
+    if origin.is_long_run or not origin.is_least_squares or axis.is_cross_section:
+        return []
+    t, slow = np.linspace(-1, 1, n), []
+    for j, x in enumerate(map(sample.unweighted, sample.X.T)):
+        if j == sample.intercept:
+            continue
+        e = x - x.mean()
+        e -= t * (t @ e) / (t @ t)
+        steps = np.diff(e)
+        if steps @ steps < min(35 / n, 0.5) * (e @ e) and not _is_sorted(x, sample):
+            slow.append(j)
+    if not (slow := sample.random_columns(slow)) or (own := Feedback.of(sample)) is None:
+        return slow
+    return [j for j in slow if j not in own.columns]  # a break makes the response's lags look so
+
+
+def _is_sorted(x: FloatArray, sample: Sample) -> bool:
+    """Whether undated observations stand in the order of x, as a sorted cross-section's do."""
+    steps = np.diff(x)
+    return sample.axis.times is None and bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _is_persistent(u: FloatArray) -> bool:

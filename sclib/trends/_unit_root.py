@@ -1,40 +1,29 @@
 """A unit root, against a stationary series around a trend with one break."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from scipy import special
 
-from sclib._common import (
-    FloatArray,
-    IntArray,
-    Label,
-    Model,
-    Result,
-    count,
-    floor_share,
-    fraction,
-    one_of,
-)
-from sclib.axis import Axis, lagged
+from sclib._common import FloatArray, IntArray, Label, Model, fraction, listed, one_of
+from sclib.axis import Axis, position_at
 from sclib.models import linear_sample
-from sclib.plotting import INK, draw
-from sclib.regression import independent_columns, least_squares, triangle
-from sclib.resampling import Feedback, Resampling
+from sclib.regression import least_squares, triangle
+from sclib.resampling import Resampling
+from sclib.trends._dickey_fuller import (
+    LONG,
+    METHODS,
+    DickeyFuller,
+    candidates,
+    has_lags,
+    null_draws,
+    observed,
+    require_series,
+    require_size,
+    t_statistic,
+)
+from sclib.trends._result import UnitRootTest
 from sclib.trends._terms import SHAPES, Terms, with_trend
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-#: The rows of the random walks behind the limit law, which longer samples use too.
-_LONG = 2000
-#: The most rows × columns of the test's regression, and rows × columns² × draws of its sieve.
-MAX_CELLS, MAX_WORK = 50_000_000, 2e11
 
 
 def unit_root_test(
@@ -48,126 +37,136 @@ def unit_root_test(
     reps: int = 1999,
     seed: Any = 0,
     order_by: Any = None,
+    at: Label = None,
 ) -> UnitRootTest:
-    """Test a unit root against a stationary series around a broken trend (Zivot and Andrews 1992).
+    """Test a unit root against a stationary series around a broken trend.
 
-    A rejection is no evidence of a break: `trend_breaks` tests that.
+    Δy is regressed on y₋₁, a constant, a trend, the break terms and lags of Δy. The statistic is
+    the least t of y₋₁ over the candidate dates (Zivot and Andrews 1992), or its t at a known date
+    (Perron 1989). A rejection is no evidence of a break: `trend_breaks` tests that.
 
     Parameters
     ----------
     model : str, Series, array, (y, X) or fitted OLS or WLS result
-        Its regressors, such as seasons, enter the test's regression as they are.
+        Its regressors must be deterministic, such as seasons, and enter the test's regression as
+        they are. For others, use `cointegration_test`.
     data : DataFrame, optional
     shape : {"jump", "kink", "both"}
     lags : int, optional
         Of the differences. By default AIC chooses up to 12·(n/100)^¼, in the regression with no
-        break.
+        break, or with the one of `at`.
     trim : float
-        The share of rows at each end that is no candidate.
+        The share of observations at each end that is no candidate.
     method : {"simulated", "sieve", "limit"}
-        The null law is that of normal random walks of this length, with the lags chosen in the same
-        way; of walks with steps like the observed ones; or of long walks.
+        The null distribution is that of normal random walks of this length, with the lags chosen
+        in the same way; of walks with steps like the observed ones; or of long walks.
     reps, seed : int
     order_by : str or array, optional
-        A variable to order the rows by.
+        A variable to order the observations by.
+    at : label, optional
+        The last date before a break that was chosen without looking at the data. The regression
+        gains a dummy for the next observation, so that under ``"jump"`` the walk of the null
+        hypothesis may jump there, and under ``"both"`` change its drift too.
+
+    Returns
+    -------
+    UnitRootTest
+
+    Examples
+    --------
+    >>> import numpy as np, sclib
+    >>> gnp = np.log(sclib.datasets.load("nelson_plosser")["real_gnp"].dropna())
+    >>> round(sclib.unit_root_test(gnp, lags=8, at=1929).statistic, 2)
+    -5.03
+
+    References
+    ----------
+    Perron, P. (1989). The great crash, the oil price shock, and the unit root hypothesis.
+    Econometrica 57, 1361–1401.
+
+    Zivot, E. and Andrews, D. W. K. (1992). Further evidence on the great crash, the oil-price
+    shock, and the unit-root hypothesis. Journal of Business & Economic Statistics 10, 251–270.
     """
     one_of("shape", shape, SHAPES)
-    one_of("method", method, ("simulated", "sieve", "limit"))
+    one_of("method", method, METHODS)
     own, trim = linear_sample(model, data, order_by), fraction("trim", trim, 0.5)
     least_squares(own)
-    if own.axis.has_ties:
-        tie = own.axis.name(int(own.axis.is_cut.argmin()))
+    require_series(own, "The unit root test")
+    if random := own.random_columns():
         raise ValueError(
-            f"A random walk has one value at a time, but {tie} "
-            "has several. Average them first, or keep one."
+            "The unit root test takes only deterministic regressors, such as seasons, and not "
+            f"{listed(repr(own.columns[j]) for j in random)}. For a long-run relation between "
+            "series, use cointegration_test."
         )
-    own.axis.warn_of_irregular("The unit root test")
     sample, terms = with_trend(own, shape)
-    fit, n = least_squares(sample), sample.nobs
-    most = (n - sample.k - 10) // 3
-    if most < 0 or (lags is not None and count("lags", lags, least=0) > most):
-        raise ValueError(
-            f"n = {n} rows are too few: the test needs {sample.k + 10}, and three more for "
-            "each lag."
-        )
-    width = sample.k + 2 + (_most_lags(n, sample.k) if lags is None else lags)
-    _refuse_long(n, width, count("reps", reps, least=99) * (method == "sieve"))
-    if Feedback.of(own) is not None:
-        raise ValueError("The test adds the response's lags itself; leave them out, and use lags=.")
-    test = _Regression(terms, sample.axis.slots, sample.X @ fit.whitener, trim)
+    fit, axis, n = least_squares(sample), sample.axis, sample.nobs
+    resampling = Resampling(method, reps, seed, batch=max(1, 30_000 // min(n, LONG)))
+    require_size(axis.slots, sample.k, lags, resampling)
+    known = None if at is None else position_at(axis, at, "at")
+    test = _regression(terms, axis.slots, sample.X @ fit.whitener, trim, known)
     # The lags of a trend are a trend, so the line can go first, which keeps the digits.
     y = sample.unweighted(sample.y)
-    y = (y - np.polynomial.Polynomial.fit(terms.t, y, 1)(terms.t))[None]
-    used = int(test.lags(y)[0]) if lags is None else int(lags)
-    path, candidates = test.path(y / y.std(), used)[0], test.candidates
-    if not (exists := np.isfinite(path)).any():
-        raise ValueError(
-            f"With lags={used} no break date can be tested, or the fit is perfect; use fewer lags."
-        )
-    resampling, steps = Resampling(method, reps, seed), None
+    y = y - np.polynomial.Polynomial.fit(terms.t, y, 1)(terms.t)
+    used, path = observed(test, y / y.std(), lags)
+    if known is not None:
+        _require_both_sides(axis, known, used, at)
+
+    steps, length = None, n
     if method == "sieve":
-        steps = np.diff(y[0], prepend=y[0, 0])
-    elif method == "limit" or n > _LONG:
-        t = np.arange(1.0, _LONG + 1)
-        terms, X = Terms(t, t**0, terms.powers), np.column_stack([t**0, t])
-        test, lags = _Regression(terms, np.arange(_LONG), X, trim), 0
-    draws = np.sort(np.concatenate([*test.redrawn(resampling, lags, steps)]))
+        steps = _steps(y, terms, known)
+    elif method == "limit" or n > LONG:
+        t, length, lags = np.arange(1.0, LONG + 1), LONG, 0
+        place = None if known is None else int(np.clip(round(known / n * LONG), 3, LONG - 3))
+        line = np.column_stack([t**0, t])
+        test = _regression(Terms(t, t**0, terms.powers), np.arange(LONG), line, trim, place)
+    draws = null_draws(test, map(np.transpose, resampling.walks(length, steps)), lags)
+
     settings = {**own.settings, "shape": shape, "trim": trim, **resampling.settings}
-    return UnitRootTest(
-        used, method, path[exists], candidates[exists], sample.axis, draws, settings
-    )
+    if known is None:
+        return UnitRootTest(used, method, path, candidates(n, trim), axis, draws, settings)
+    name, settings["trim"] = "Perron test of a unit root", None
+    return UnitRootTest(used, method, path, np.array([known]), axis, draws, settings, name)
 
 
-def _most_lags(n: int, k: int) -> int:
-    return min(int(12 * (n / 100) ** 0.25), (n - k - 10) // 4)
+def _regression(
+    terms: Terms, slots: IntArray, X: FloatArray, trim: float, known: int | None
+) -> DickeyFuller:
+    if known is None:
+        return _Searched(slots, X, terms.weights, terms, candidates(len(X), trim))
+    pulse = terms.weights * (np.arange(len(X)) == known)
+    return DickeyFuller(slots, np.column_stack([X, terms.columns((known,)), pulse]), terms.weights)
 
 
-def _refuse_long(n: int, width: int, draws: int) -> None:
-    if n * width > MAX_CELLS:
+def _require_both_sides(axis: Axis, known: int, lags: int, at: Label) -> None:
+    usable = has_lags(axis.slots, lags)
+    before, after = int(usable[:known].sum()), int(usable[known:].sum())
+    if before < 2 or after < 3:
         raise ValueError(
-            f"n = {n:,} rows of {width} columns, lags included, are past the limit of "
-            f"{MAX_CELLS:,} cells. Use fewer lags, or average the data over longer periods."
+            f"With lags={lags}, at={at!r} leaves the regression {before} observations before the "
+            f"break and {after} after it. It needs 2 and 3; use fewer lags, or another date."
         )
-    if (work := n * width**2 * draws) > MAX_WORK:
-        raise ValueError(
-            f"The sieve on n = {n:,} rows takes {work:.2g} steps, past the limit of "
-            f"{MAX_WORK:.2g}. Use method='limit', which is accurate in a sample this long."
-        )
+
+
+def _steps(y: FloatArray, terms: Terms, known: int | None) -> FloatArray:
+    """The walk's steps, without the break that the null hypothesis may have."""
+    steps = np.diff(y, prepend=y[0])
+    if known is None:
+        return steps
+    trend = np.column_stack([terms.t, replace(terms, weights=terms.t**0).columns((known,))])
+    shifts = np.diff(trend, axis=0, prepend=trend[:1])
+    return np.asarray(steps - shifts @ np.linalg.lstsq(shifts, steps)[0])
 
 
 @dataclass(frozen=True, eq=False)
-class _Regression:
-    """Δy on X, the break terms, lags of Δy and y₋₁, for a batch of series, a row each."""
+class _Searched(DickeyFuller):
+    """The same regression with the break terms of each candidate in turn."""
 
     terms: Terms
-    slots: IntArray
-    X: FloatArray
-    trim: float
-
-    @property
-    def candidates(self) -> IntArray:
-        n = len(self.X)
-        return np.arange(
-            floor_share(n, self.trim) + 1, min(n - floor_share(n, self.trim), n - 1) + 1
-        )
-
-    def lags(self, Y: FloatArray) -> IntArray:
-        n, k = self.X.shape
-        most = _most_lags(n, k)
-        A, weights = self._columns(Y, most)
-        last = triangle(A[:, :, np.r_[: A.shape[2] - most - 2, -2, -most - 2 : -2, -1]])[
-            :, -most - 1 :, -1
-        ]
-        rss = np.cumsum(last[:, ::-1] ** 2, axis=1)[:, ::-1]
-        return np.asarray(
-            (np.count_nonzero(weights) * np.log(rss + 1e-300) + 2 * np.arange(most + 1)).argmin(
-                axis=1
-            )
-        )
+    candidates: IntArray
 
     def path(self, Y: FloatArray, lags: int) -> FloatArray:
         """The t statistic of y₋₁ at each candidate; NaN where a break term adds nothing."""
-        A, weights = self._columns(Y, lags)
+        A, weights = self.columns(Y, lags)
         terms, b = replace(self.terms, weights=weights), self.candidates
         loads, moments = terms.products(np.linalg.qr(A)[0].mT, b), terms.moments(b)
         R = triangle(A)[:, -2:, -2:]
@@ -179,118 +178,5 @@ class _Regression:
         )
         M[c:, :c] = np.einsum("rji,rjpb->iprb", R, loads[:, -2:])
         M[:c, c:], M[c:, c:] = M[c:, :c].swapaxes(0, 1), (R.mT @ R).transpose(1, 2, 0)[..., None]
-        for power in powers:
-            pivot = np.where(M[0, 0] > 1e-9 * moments[2 * power], M[0, 0], np.nan)
-            M = M[1:, 1:] - M[1:, :1] * M[:1, 1:] / pivot
         df = np.count_nonzero(weights) - A.shape[2] + 1 - c
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.asarray(M[0, 1] * np.sqrt(df / (M[0, 0] * M[1, 1] - M[0, 1] ** 2)))
-
-    def redrawn(
-        self, resampling: Resampling, lags: int | None, steps: FloatArray | None
-    ) -> Iterator[FloatArray]:
-        batches = replace(resampling, batch=max(1, 30_000 // len(self.X)))
-        for Y in map(np.transpose, batches.walks(len(self.X), steps)):
-            orders = self.lags(Y) if lags is None else np.full(len(Y), lags)
-            for order in np.unique(orders):
-                yield np.nanmin(self.path(Y[orders == order], int(order)), axis=1)
-
-    def _columns(self, Y: FloatArray, lags: int) -> tuple[FloatArray, FloatArray]:
-        """The regressors and Δy, zero in rows that lack a lag, and the rows' weights."""
-        slots, weights = self.slots, self.terms.weights
-        before = lagged(Y.T, slots)
-        steps = Y.T - before
-        own = np.array([*(lagged(steps, slots, j + 1) for j in range(lags)), before, steps]).T
-        usable = np.isfinite(own[0]).all(axis=1)
-        X = self.X * usable[:, None]
-        X = X[:, independent_columns(X)]
-        own = np.nan_to_num(own) * (weights * usable)[:, None]
-        return np.dstack([np.broadcast_to(X, (len(Y), *X.shape)), own]), weights * usable
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class UnitRootTest(Result):
-    """What `unit_root_test` returns.
-
-    Attributes
-    ----------
-    lags : int
-    method : str
-    """
-
-    lags: int
-    method: str
-    _values: FloatArray
-    _positions: IntArray
-    _axis: Axis
-    _draws: FloatArray
-    _settings: Mapping[str, Any]
-
-    @property
-    def statistic(self) -> float:
-        """The least t statistic."""
-        return float(self._values.min())
-
-    @property
-    def pvalue(self) -> float:
-        """The share of simulated statistics below it. Past the tenth lowest, a normal tail."""
-        below, total = (
-            np.searchsorted(self._draws, self.statistic, side="right"),
-            len(self._draws) + 1,
-        )
-        if below >= 10:
-            return float((below + 1) / total)
-        scores = special.ndtri(np.arange(2, max(total // 5, 20) + 2) / total)
-        slope = np.polyfit(self._draws[: len(scores)], scores, 1)[0]
-        return float(special.ndtr(scores[9] + slope * (self.statistic - self._draws[9])))
-
-    @property
-    def position(self) -> int:
-        """The number of rows before the break that speaks most against a unit root."""
-        return int(self._positions[self._values.argmin()])
-
-    @property
-    def date(self) -> Label:
-        """The label of the last of those rows."""
-        return self._axis.labels[self.position - 1]
-
-    @property
-    def path(self) -> pd.Series:
-        """The t statistic, by the label of the old regime's last row."""
-        return pd.Series(self._values, self._axis.labels[self._positions - 1], name="t", copy=True)
-
-    def critical_value(self, alpha: float = 0.05) -> float:
-        """The value below which the test at level `alpha` rejects."""
-        law = Resampling(self.method, len(self._draws), 0).law([-self._draws])
-        return -law.isf(fraction("alpha", alpha))
-
-    def plot(self, ax: Axes | None = None, alpha: float = 0.05) -> Axes:
-        """Draw the t statistics against the critical value, and return the axes."""
-        axis = self._axis.scale[self._positions - 1]
-        ax = draw.line(
-            self.path.set_axis(axis),
-            ax,
-            color=INK,
-            label="t statistic",
-            title=self._title(),
-            ylabel="t statistic",
-        )
-        draw.boundary(
-            pd.Series(self.critical_value(alpha), axis), ax, f"{draw.percent(alpha)} critical value"
-        )
-        draw.legend(ax)
-        return ax
-
-    def _title(self) -> str:
-        return "Zivot–Andrews test of a unit root"
-
-    def _facts(self) -> Mapping[str, Any]:
-        return {
-            "statistic": self.statistic,
-            "p-value": self.pvalue,
-            **self._axis.place([self.position]),
-            "position": self.position,
-            "lags": self.lags,
-            "method": self.method,
-            **self._settings,
-        }
+        return t_statistic(M, df, 1e-9 * moments[2 * powers])
