@@ -35,7 +35,8 @@ ENTRY_POINTS = {
     "trend_breaks": lambda *model: sclib.trend_breaks(*model, max_breaks=1).select(1).resid,
     "variance_breaks": lambda *model: sclib.variance_breaks(*model).table["objective"],
     "segment": lambda *model: sclib.segment(*model).resid,
-    "unit_root_test": lambda *model: sclib.unit_root_test(*model, lags=1, reps=99).path,
+    "cointegration_test": lambda *model: sclib.cointegration_test(*model, lags=1, reps=99).path,
+    "dols": lambda *model: sclib.dols(*model).resid,
     "assess": lambda *model: sclib.assess(*model).resid,
     "recursive_residuals": sclib.recursive_residuals,
     "monitor": lambda *model: sclib.monitor(*model).history_params.reset_index(drop=True),
@@ -47,6 +48,7 @@ ENTRY_POINTS = {
         for cov in (HC(), HAC(), NeweyWest(), Weave(c=80), BaiPerron(), EWC())
     },
 }
+LONG_RUN = ("cointegration_test", "dols")
 CONTAINERS = {
     "formula": lambda d: (FORMULA, d),
     "transformed": lambda d: ("y ~ I(x) + z", d),
@@ -149,7 +151,7 @@ def test_a_disordered_time_index_is_sorted_with_a_warning(entry, container, diso
 
 @everywhere
 def test_rows_are_sorted_before_lags_are_taken(entry):
-    name = "x" if entry is ENTRY_POINTS["unit_root_test"] else "y"  # which lags y itself
+    name = "x" if entry in map(ENTRY_POINTS.get, LONG_RUN) else "y"  # they take no lags of y
     with pytest.warns(UserWarning, match="sorted"):
         got = entry(f"y ~ lag({name})", monthly()[::-1])
     assert_same(got, entry("y ~ before", monthly().assign(before=lambda d: d[name].shift())))
@@ -172,14 +174,14 @@ def test_irregular_dates_keep_their_labels(name):
     data, entry = monthly(), ENTRY_POINTS[name]
     dates = data.index.to_timestamp() + pd.to_timedelta(np.arange(80) ** 2 % 27, "D")
     got, regular = entry(FORMULA, data.set_axis(dates)), entry(FORMULA, data)
-    if name not in ("trend_breaks", "unit_root_test"):  # whose trends run in time
+    if name != "trend_breaks":  # whose trend runs in time
         assert_allclose(got, regular)
     if isinstance(regular.index, pd.PeriodIndex):
         assert got.index.equals(dates[data.index.get_indexer(regular.index)])
 
 
 @pytest.mark.filterwarnings("ignore:The dates are irregular")
-@pytest.mark.parametrize("name", [name for name in ENTRY_POINTS if name != "unit_root_test"])
+@pytest.mark.parametrize("name", [name for name in ENTRY_POINTS if name not in LONG_RUN])
 def test_repeated_dates_get_a_warning(name):
     data = monthly().rename({pd.Period("2001-06"): pd.Period("2001-05")})
     with pytest.warns(UserWarning, match="repeat: 2001-05"):
@@ -338,7 +340,8 @@ def test_units_and_levels_change_no_date_and_no_statistic(container, move):
             *(trend := sclib.trend_breaks(*model, max_breaks=2)).select(2).positions,
             trend.test(1, reps=19).statistic,
             sclib.variance_breaks(*model).test().statistic,
-            sclib.unit_root_test(*model, reps=99).statistic,
+            sclib.cointegration_test(*model, reps=99).statistic,
+            sclib.f_statistics(sclib.dols(*model)).test(reps=19).statistic,
             sclib.end_of_sample_test(*model, rows=4).statistic,
             sclib.fluctuation_process(*model, kind="cusum-sq").test().statistic,
             sclib.f_statistics(*model, fixed=[1]).test().statistic,

@@ -1,7 +1,7 @@
 """The least-squares objective, with every coefficient breaking or with some held fixed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Self
 
@@ -41,6 +41,8 @@ class SumOfSquares(Objective):
 
     fit: LeastSquares
     fixed: tuple[int, ...] = ()
+    #: For the draws of a long-run regression, whose every test needs thousands of searches.
+    is_hurried: bool = field(default=False, kw_only=True)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -58,7 +60,8 @@ class SumOfSquares(Objective):
     def optima(self, search: Search) -> Optima:
         fit = self.fit
         if self.fixed:
-            found = PartialChange(fit, self.fixed, search).optima()
+            partial = PartialChange(fit, self.fixed, search)
+            found = partial.iterated() if self.is_hurried else partial.optima()
         else:  # residuals have the segment RSS of y, without its level
             found = search.least_squares(self.sample.axis, fit.Z, fit.resid, fit.basis.floor)
         return replace(found, costs=np.where(found.costs > fit.rss_floor, found.costs, 0.0))
@@ -110,7 +113,7 @@ class SumOfSquares(Objective):
 
     def on(self, fit: LeastSquares, resid: FloatArray) -> Self:
         fit = with_residuals(fit, resid)
-        return replace(self, sample=fit.sample, fit=fit)
+        return replace(self, sample=fit.sample, fit=fit, is_hurried=fit.sample.origin.is_long_run)
 
     def _resid(self, positions: Positions) -> FloatArray:
         return Regimes.of(self.fit, self.fixed).resid(self.fit.resid[:, None], positions)[:, 0]
@@ -206,6 +209,8 @@ class SumOfSquares(Objective):
     ) -> list[tuple[Walk, Walk]]:
         """Bai (1997): the drift is δᵀQδ, and the spread σ²·δᵀQδ or, with `cov`, δᵀΩδ."""
         sample, segments = self.sample, spans(positions, self.sample.nobs)
+        if sample.origin.is_long_run:
+            warn("Bai's interval presumes stationary regressors; for dols it can be far too short.")
         params = self.estimates(positions)[0].fillna(0.0).to_numpy()[:, : sample.k]
         common = sample.X[:, self.fixed] @ params[0, list(self.fixed)]
         free = on_columns(replace(sample, y=sample.y - common), np.array(self._free))

@@ -48,6 +48,17 @@ class PartialChange:
             found = local_optima(self, found, starts, most, self.search.progress)
         return Optima(np.array([*map(self.rss, found)]), tuple(found))
 
+    def iterated(self) -> Optima:
+        """Nearly the optima, far sooner: two rounds of dates and common coefficients in turn."""
+        if self.search.max_breaks < 2:
+            return self.optima()
+        first = self._bellman(self.Z, self.fit.resid, self.basis.floor)
+        weights = self._solve(first[len(first) // 2])[1]
+        second = self._bellman(self.Z, self.V @ weights, self.basis.floor)
+        pairs = zip([(), *first], [(), *second], strict=True)
+        costs, found = zip(*(min((self.rss(p), p) for p in {*pair}) for pair in pairs), strict=True)
+        return Optima(np.array(costs), found)
+
     def rss(self, positions: Positions) -> float:
         return self._solve(positions)[0]
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sclib._common import FloatArray, IntArray
-from sclib.axis import Axis, lagged
+from sclib.axis import Axis, lagged, measured
 
 #: The most values of a dummy, a contrast or a count of working days.
 _FEW_VALUES = 5
@@ -15,28 +15,24 @@ _JUDGED = 5000  # observations, so that the lags of a long column fit in memory
 def is_deterministic(x: FloatArray, axis: Axis) -> bool:
     """Whether a column is a dummy, a smooth curve with a few breaks, or an exact cycle.
 
-    Time may run by the calendar or by the count of observations. Missing values are left out.
+    Time may count observations, steps of the calendar or days.
     """
-    known = np.isfinite(x)
-    x, count = x[known], np.flatnonzero(known)
-    if len(np.unique((x - x[0]).round(12 - _digits(x)))) <= min(_FEW_VALUES, len(x) // 2):
+    count, rounding = np.arange(len(x)), 1e-14 * np.abs(x).max()
+    clocks, steps = [1.0 * count], [count]
+    if np.count_nonzero(np.diff(np.sort(x)) > rounding) < min(_FEW_VALUES, len(x) // 2):
         return True
-    clocks = [(count * 1.0, count)]
     if not axis.has_ties:
-        clocks.append((axis.time[known], axis.slots[known]))
-    return any(
-        _is_piecewise_smooth(x, time) or _follows_from_its_past(x[:_JUDGED], slots[:_JUDGED])
-        for time, slots in clocks
+        clocks, steps = [*clocks, axis.time], [count, axis.slots]
+        if axis.times is not None and axis.times.dtype.kind == "M":
+            clocks.append(measured(axis.times - axis.times[0]))
+    return any(_is_piecewise_smooth(x, time, rounding) for time in clocks) or any(
+        _follows_from_its_past(x[:_JUDGED], slots[:_JUDGED]) for slots in steps
     )
 
 
-def _digits(x: FloatArray) -> int:
-    return int(np.ceil(np.log10(np.abs(x).max() + 1e-200)))
-
-
-def _is_piecewise_smooth(x: FloatArray, time: FloatArray) -> bool:
+def _is_piecewise_smooth(x: FloatArray, time: FloatArray, rounding: float) -> bool:
     """Whether the fourth divided differences vanish, except around five breaks at most."""
-    slack = np.full(len(x), 1e-4 * np.median(np.abs(np.diff(x))) + 1e-14 * np.abs(x).max())
+    slack = np.full(len(x), 1e-4 * np.median(np.abs(np.diff(x))) + rounding)
     for order in range(1, 5):
         span = time[order:] - time[:-order]
         x, slack = np.diff(x) / span, (slack[1:] + slack[:-1]) / span

@@ -51,8 +51,8 @@ def with_integration_caution(doubt: str | None, sample: Sample) -> str | None:
 def _integrated_columns(sample: Sample) -> list[int]:
     """The random regressors that stray from their trends as slowly as a random walk does.
 
-    The ratio of squared steps to squares is about 2·(1 − ρ). For 95% of detrended walks it is
-    below 35/n (Bhargava 1986). A short sample must also show ρ above 0.75.
+    The ratio of squared steps to squares is about 2·(1 − ρ). For nine in ten detrended walks it
+    is below 35/n. A short sample must also show ρ above 0.75.
     """
     origin, axis, n = sample.origin, sample.axis, sample.nobs
     if origin.is_long_run or not origin.is_least_squares or axis.is_cross_section:

@@ -12,8 +12,8 @@ from sclib.regression import independent_columns, least_squares
 from sclib.resampling import Resampling
 from sclib.trends._dickey_fuller import (
     LONG,
-    METHODS,
     DickeyFuller,
+    batched,
     candidates,
     has_lags,
     null_draws,
@@ -75,8 +75,8 @@ def cointegration_test(
     >>> import numpy as np, sclib
     >>> levels = np.log(sclib.datasets.load("us_income"))
     >>> test = sclib.cointegration_test("expenditure ~ income", levels, lags=2, reps=199)
-    >>> test.pvalue < 0.05
-    True
+    >>> round(test.statistic, 2), test.pvalue < 0.05
+    (-3.5, False)
 
     References
     ----------
@@ -84,15 +84,20 @@ def cointegration_test(
     regime shifts. Journal of Econometrics 70, 99–126.
     """
     one_of("shape", shape, SHAPES)
-    one_of("method", method, METHODS)
     sample, trim = linear_sample(model, data, order_by), fraction("trim", trim, 0.5)
-    fit, axis, n = least_squares(sample), sample.axis, sample.nobs
+    return gregory_hansen(sample, shape, lags, trim, batched(method, reps, seed, sample.nobs))
+
+
+def gregory_hansen(
+    sample: Sample, shape: str, lags: int | None, trim: float, resampling: Resampling
+) -> UnitRootTest:
+    """The same, once the arguments are read."""
+    fit, axis, n, method = least_squares(sample), sample.axis, sample.nobs, resampling.method
     random = long_run_columns(sample, "The cointegration test")
     line = np.column_stack([np.ones(n), axis.time])[:, : 1 + (shape == "trend")]
     steady = np.column_stack([line, np.delete(sample.X, random, axis=1)])
     steady, x = steady[:, independent_columns(steady)], sample.X[:, random]
     shifting = 1 + len(random) * (shape == "regime")
-    resampling = Resampling(method, reps, seed, batch=max(1, 30_000 // min(n, LONG)))
     require_size(axis.slots, steady.shape[1] + len(random) + shifting, lags, resampling)
     positions = candidates(n, trim)
     test = _Residuals(axis.slots, steady, shifting, positions)

@@ -2,17 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, count, floor_share
+from sclib._common import FloatArray, IntArray, count, floor_share, one_of
 from sclib.axis import lagged
 from sclib.models import Sample
 from sclib.regression import independent_columns, triangle
 from sclib.resampling import Feedback, Resampling
 
-METHODS = ("simulated", "sieve", "limit")
 #: The length of the random walks behind the limit distribution, which longer samples use too.
 LONG = 2000
 #: The most rows × columns of the test's regression, and rows × columns² × draws of its sieve.
@@ -94,6 +93,13 @@ def null_draws(test: Test, batches: Iterable[FloatArray], lags: int | None) -> F
     return np.sort(np.concatenate(draws))
 
 
+def batched(method: str, reps: int, seed: Any, n: int) -> Resampling:
+    """Enough draws to fit the p-value's tail to, in batches that stay in the cache."""
+    one_of("method", method, ("simulated", "sieve", "limit"))
+    length = {"simulated": min(n, LONG), "sieve": n, "limit": LONG}[method]
+    return Resampling(method, count("reps", reps, least=99), seed, max(1, 30_000 // length))
+
+
 def candidates(n: int, trim: float) -> IntArray:
     """The positions that a search tries."""
     return np.arange(floor_share(n, trim) + 1, min(n - floor_share(n, trim), n - 1) + 1)
@@ -130,7 +136,7 @@ def require_series(sample: Sample, user: str) -> None:
 
 def require_size(slots: IntArray, k: int, lags: int | None, resampling: Resampling) -> None:
     """Refuse a sample too short for k regressors and its lags, or too long to finish."""
-    n, reps = len(slots), count("reps", resampling.reps, least=99)
+    n, reps = len(slots), resampling.reps
     if not _has_room(slots, k, 0 if lags is None else count("lags", lags, least=0)):
         raise ValueError(
             f"n = {n} rows are too few: the test needs {k + 10} without a gap, and three more for "

@@ -58,7 +58,7 @@ def dols(
     >>> levels = np.log(sclib.datasets.load("us_income"))
     >>> model = sclib.dols("expenditure ~ income", levels, leads=1, lags=1)
     >>> round(float(model.params["income"]), 2)
-    1.01
+    1.0
     >>> sclib.f_statistics(model).test(reps=99).method
     'sieve'
 

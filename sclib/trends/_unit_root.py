@@ -9,11 +9,10 @@ from sclib._common import FloatArray, IntArray, Label, Model, fraction, listed, 
 from sclib.axis import Axis, position_at
 from sclib.models import linear_sample
 from sclib.regression import least_squares, triangle
-from sclib.resampling import Resampling
 from sclib.trends._dickey_fuller import (
     LONG,
-    METHODS,
     DickeyFuller,
+    batched,
     candidates,
     has_lags,
     null_draws,
@@ -88,7 +87,6 @@ def unit_root_test(
     shock, and the unit-root hypothesis. Journal of Business & Economic Statistics 10, 251–270.
     """
     one_of("shape", shape, SHAPES)
-    one_of("method", method, METHODS)
     own, trim = linear_sample(model, data, order_by), fraction("trim", trim, 0.5)
     least_squares(own)
     require_series(own, "The unit root test")
@@ -100,7 +98,7 @@ def unit_root_test(
         )
     sample, terms = with_trend(own, shape)
     fit, axis, n = least_squares(sample), sample.axis, sample.nobs
-    resampling = Resampling(method, reps, seed, batch=max(1, 30_000 // min(n, LONG)))
+    resampling = batched(method, reps, seed, n)
     require_size(axis.slots, sample.k, lags, resampling)
     known = None if at is None else position_at(axis, at, "at")
     test = _regression(terms, axis.slots, sample.X @ fit.whitener, trim, known)

@@ -24,6 +24,9 @@ def frame(name):
         return datasets.load("seatbelt").rename(
             columns={"van_killed": "killed", "petrol_price": "petrol"}
         )
+    if name == "spending":
+        macro = sm.datasets.macrodata.load_pandas().data
+        return np.log(macro[["realcons", "realdpi"]]).round(6).set_axis(["c", "y"], axis=1)
     prepared = {"ecm": datasets.consumption_ecm, "seatbelt": datasets.seatbelt_lags}
     return prepared[name]() if name in prepared else datasets.load(name)
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
@@ -11,7 +12,7 @@ from tests.trends.test_breaks import design
 
 @pytest.mark.parametrize("shape", ["jump", "kink", "both"])
 def test_the_path_is_one_regression_for_each_date(shape):
-    y, x = np.random.default_rng(0).standard_normal((2, 60)).cumsum(axis=1)
+    y, x = np.random.default_rng(0).standard_normal(60).cumsum(), np.sin(np.arange(60))
     X, steps = sm.add_constant(x), np.diff(y, prepend=np.nan)
     own = np.c_[np.roll(y, 1), np.roll(steps, 1), np.roll(steps, 2)]
     right = [
@@ -40,3 +41,84 @@ def test_aic_finds_the_lags():
         found = unit_root_test(steps.cumsum(), method=method, reps=99)
         assert found.lags == right
         assert found.pvalue > 0.05
+
+
+WALK = np.random.default_rng(3).standard_normal(100).cumsum()
+
+
+@pytest.mark.parametrize("shape", ["jump", "kink", "both"])
+def test_perrons_regression_has_a_dummy_after_the_date(shape):
+    y, steps = WALK, np.diff(WALK, prepend=np.nan)
+    own = np.c_[np.roll(y, 1), np.roll(steps, 1), np.roll(steps, 2), np.arange(100) == 40]
+    right = sm.OLS(steps[3:], np.c_[own, design(np.ones((100, 1)), [40], shape)][3:]).fit()
+    years = pd.Series(y, pd.period_range("1901", periods=100, freq="Y"))
+    found = unit_root_test(years, shape=shape, lags=2, reps=99, at=1940)
+    assert found.statistic == pytest.approx(right.tvalues[0])
+    assert (found.position, len(found.path)) == (40, 1)
+    assert repr(found).startswith("Perron")
+
+
+@pytest.mark.parametrize("method", ["simulated", "sieve", "limit"])
+def test_a_crash_under_the_null_changes_nothing(method):
+    calm, crashed = (
+        unit_root_test(WALK - size * (np.arange(100) >= 40), lags=0, at=40, method=method, reps=99)
+        for size in (0, 50)
+    )
+    assert_allclose([crashed.statistic, crashed.pvalue], [calm.statistic, calm.pvalue])
+
+
+@pytest.mark.parametrize(("shape", "printed"), [("jump", -3.76), ("both", -4.24)])
+def test_the_limit_has_perrons_critical_values(shape, printed):
+    found = unit_root_test(WALK, shape=shape, at=50, method="limit", reps=9999)
+    assert found.critical_value(0.05) == pytest.approx(printed, abs=0.12)  # his are simulated too
+
+
+@pytest.mark.parametrize(
+    ("at", "words"), [(4, "0 observations before"), (100, "0 after"), (0, "labels none")]
+)
+def test_a_known_date_needs_observations_on_both_sides(at, words):
+    with pytest.raises(ValueError, match=words):
+        unit_root_test(WALK, lags=3, at=at)
+
+
+def calendar(index):
+    days = (index - index[0]).days.to_numpy()
+    table = {"y": WALK[: len(index)], "t": np.arange(1.0, len(index) + 1), "day": days}
+    return pd.DataFrame(table | {"month": index.month, "weekday": index.day_of_week}, index)
+
+
+MONTHS = pd.date_range("2000", periods=100, freq="MS")
+
+
+@pytest.mark.parametrize(
+    ("index", "terms"),
+    [
+        (MONTHS, "C(month) + I(t**2) + np.log(t)"),
+        (MONTHS[:30], "np.sqrt(t) + np.cos(t)"),
+        (MONTHS, "C(month, contr.sum) + I(t > 30) + np.maximum(t - 60, 0) + I(t * (t > 80))"),
+        (MONTHS, "month + month:t + np.round(np.sin(2 * np.pi * t / 52.18), 5)"),
+        (MONTHS, "bs(t, df=6)"),
+        (MONTHS.delete([20, 50, 51]), "t + np.sin(np.pi * month / 6)"),
+        (pd.bdate_range("2000", periods=102).delete([20, 50]), "C(weekday) + np.cos(day / 58.1)"),
+    ],
+)
+def test_deterministic_regressors_pass(index, terms):
+    assert unit_root_test(f"y ~ {terms}", calendar(index), lags=0, reps=99).statistic < 0
+
+
+@pytest.mark.parametrize("n", [20, 100])
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda e: e,
+        lambda e: e.cumsum(),
+        lambda e: 1e9 + (e + 50).cumsum(),
+        lambda e: e.cumsum().cumsum(),
+        lambda e: (2 * e).cumsum().round(),
+        lambda e: np.exp(e.cumsum() / 20),
+    ],
+)
+def test_random_regressors_are_refused(make, n):
+    x = make(np.random.default_rng(4).standard_normal(n))
+    with pytest.raises(ValueError, match=r"not 'x'.*cointegration_test"):
+        unit_root_test("y ~ x", {"y": WALK[:n], "x": x})
