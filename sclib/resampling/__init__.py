@@ -2,7 +2,7 @@
 
 from sclib.resampling._autoregression import autoregression, bic_order, burg, innovations
 from sclib.resampling._breaks import FURTHER, with_further_breaks
-from sclib.resampling._cautions import caution
+from sclib.resampling._cautions import caution, with_integration_caution
 from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
 from sclib.resampling._feedback import Feedback
 from sclib.resampling._futures import Future, futures
@@ -27,4 +27,5 @@ __all__ = [
     "futures",
     "innovations",
     "with_further_breaks",
+    "with_integration_caution",
 ]
