@@ -4,7 +4,7 @@ An `Axis` says where a break may fall, how far apart observations are, what a pl
 what comes next. Labels become times by one parser, and times get their `Calendar` from one guess.
 """
 
-from sclib.axis._axis import Axis, measured, named
+from sclib.axis._axis import Axis, Units, measured, named
 from sclib.axis._calendar import Calendar, lagged, warn_of_irregular
 from sclib.axis._cycles import FEWEST_CYCLES, Cycle, calendar_cycles, cycle, years
 from sclib.axis._dates import (
@@ -23,7 +23,7 @@ from sclib.axis._next import Places, later_labels, places
 from sclib.axis._order import dates_in, in_time, time_order, usable_rows, warn_of_gaps
 from sclib.axis._spellings import Parts, parse_date
 from sclib.axis._ties import untied
-from sclib.axis._timeline import numbered
+from sclib.axis._timeline import Timeline, numbered
 from sclib.axis._times import is_time, is_time_name, part_of_year, times
 from sclib.axis._words import MONTHS, number_in_year, plain, time_role
 
@@ -38,6 +38,8 @@ __all__ = [
     "Dates",
     "Parts",
     "Places",
+    "Timeline",
+    "Units",
     "as_periods",
     "build_index",
     "calendar_cycles",

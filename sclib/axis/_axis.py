@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,14 @@ from sclib._common import BoolArray, FloatArray, IntArray, as_text, listed
 from sclib.axis._calendar import warn_of_irregular
 from sclib.axis._grids import DAY
 from sclib.axis._timeline import Timeline, numbered
+
+
+class Units(NamedTuple):
+    """In a panel, the number of each observation's unit, and its row in the user's table."""
+
+    name: Any
+    codes: IntArray
+    rows: IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +37,8 @@ class Axis:
     variable: pd.Index | None = None
     #: The data's index, where such dates have taken its place.
     aliases: pd.Index | None = None
+    #: In a panel, whose periods are ties, which unit each observation belongs to.
+    units: Units | None = None
 
     @classmethod
     def of(
@@ -46,12 +56,13 @@ class Axis:
         variable, aliases = (
             None if part is None else part[rows] for part in (self.variable, self.aliases)
         )
-        return Axis(self.labels[rows], self.timeline, self.rows[rows], variable, aliases)
+        units = self.units and Units(self.units.name, self.units.codes[rows], self.units.rows[rows])
+        return Axis(self.labels[rows], self.timeline, self.rows[rows], variable, aliases, units)
 
     @property
     def order_by(self) -> Any:
         """The name of the ordering variable, if there is one."""
-        if self.aliases is not None:
+        if self.aliases is not None and self.units is None:
             return self.labels.name
         return None if self.variable is None else self.variable.name
 
@@ -90,6 +101,23 @@ class Axis:
     def edges(self) -> IntArray:
         """0, every position between two distinct values, and n."""
         return np.flatnonzero(self.is_cut)
+
+    @cached_property
+    def extent(self) -> IntArray:
+        """How much lies before each position, as trimming counts it: in a panel, the periods."""
+        if self.units is None:
+            return np.arange(len(self) + 1)
+        return np.append(0, np.cumsum(self.is_cut[:-1]))
+
+    @property
+    def steps(self) -> str:
+        """What `extent` counts."""
+        return "rows" if self.units is None else "periods"
+
+    def trimmed(self, size: int) -> IntArray:
+        """The cuts that leave an extent of at least `size` on either side."""
+        extents = self.extent[self.edges]
+        return np.asarray(self.edges[(extents >= size) & (extents <= extents[-1] - size)])
 
     def cuts(self, first: int, last: int) -> IntArray:
         """The positions from `first` to `last` at which a break may fall."""
@@ -180,8 +208,14 @@ class Axis:
         return {
             "rows": f"{len(self)}, from {self.name(1)} to {self.name(len(self))}",
             "order_by": self.order_by,
-            "ties": ties if self.has_ties else None,
+            "ties": ties if self.has_ties and self.units is None else None,
+            "panel": self.units and self._panel(self.units),
         }
+
+    def _panel(self, units: Units) -> str:
+        count, periods = len(np.unique(units.codes)), self.extent[-1]
+        shape = "balanced" if count * periods == len(self) else "unbalanced"
+        return f"{count} units of {units.name} in {periods} periods, {shape}"
 
     @cached_property
     def scale(self) -> pd.Index:
@@ -216,6 +250,8 @@ class Axis:
 
     def series(self, values: Any, name: str) -> pd.Series:
         """A value for each observation. Tied ones are in the user's order, as labels may repeat."""
+        if self.units is not None:
+            return pd.Series(values, self.aliases, name=name).iloc[np.argsort(self.units.rows)]
         series = pd.Series(values, self.labels, name=name, copy=True)
         if not self.has_ties:
             return series

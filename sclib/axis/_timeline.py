@@ -16,10 +16,13 @@ class Timeline:
     """Each part is worked out when it is first asked for, and shared by every subsample."""
 
     labels: pd.Index
+    #: Whether numbers are times whatever they are called, as a panel's periods are.
+    any_numbers: bool = False
 
     @cached_property
     def times(self) -> pd.Index | None:
         found = times(self.labels)
+        found = self.labels if found is None and self.any_numbers else found
         return found if found is not None and found.is_monotonic_increasing else None
 
     @cached_property
@@ -33,7 +36,7 @@ class Timeline:
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar.of(self.labels, self.is_measured)
+        return Calendar.of(self.labels, self.any_numbers or self.is_measured)
 
     @cached_property
     def slots(self) -> IntArray:

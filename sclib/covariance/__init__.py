@@ -1,6 +1,6 @@
 """Covariance estimators that are robust to heteroskedasticity and autocorrelation."""
 
-from sclib.covariance._break_wald import break_walds, is_compiled
+from sclib.covariance._break_wald import break_walds, is_compiled, tested_columns
 from sclib.covariance._coef_test import coef_test, coefficient_table, or_default
 from sclib.covariance._cosines import EWC
 from sclib.covariance._decorrelation import VARIANCE, decorrelator, estimate_scale, with_variance
@@ -39,6 +39,7 @@ __all__ = [
     "long_run_variance",
     "or_default",
     "require_estimator",
+    "tested_columns",
     "wald_law",
     "whitened_meat",
     "with_variance",

@@ -12,7 +12,7 @@ from sclib.covariance._contrasts import Contrasts
 from sclib.covariance._estimator import Cov, Estimator, wald, warn_of_spacing
 from sclib.covariance._regimes import within_regimes
 from sclib.models import Sample
-from sclib.regression import LeastSquares, Regimes, linear_fit, solve
+from sclib.regression import LeastSquares, PanelRegimes, Regimes, linear_fit, regimes_of, solve
 
 _CACHE_CELLS = 320_000  # of a batch's scores; with fewer, threads mostly wait for the interpreter
 
@@ -21,6 +21,8 @@ def break_walds(
     fit: LeastSquares, U: FloatArray, positions: IntArray, cov: Cov, fixed: tuple[int, ...] = ()
 ) -> FloatArray:
     """The statistic of each column of residuals in U, under each row of break positions."""
+    if fit.sample.axis.units is not None:
+        return np.array([[_panel_wald(fit, u, row, cov, fixed) for row in positions] for u in U.T])
     regimes, responses = Regimes.of(fit, fixed), np.ascontiguousarray(U.T)
     found = np.full(len(responses) * len(positions), np.nan)
     which, where = np.divmod(np.arange(len(found)), len(positions))
@@ -40,6 +42,25 @@ def break_walds(
         sample = replace(fit.sample, y=responses[which[job]])
         found[job] = break_wald(sample, positions[where[job]].tolist(), cov, regimes.free)
     return found.reshape(len(responses), -1)
+
+
+def tested_columns(fit: LeastSquares, fixed: tuple[int, ...]) -> list[int]:
+    """Those whose changes a Wald statistic tests. A panel's effects are never among them."""
+    sample = fit.sample
+    effect = sample.intercept if sample.origin.effects == "regime" else None
+    return [j for j in range(sample.k) if j not in fixed and j != effect]
+
+
+def _panel_wald(
+    fit: LeastSquares, u: FloatArray, positions: IntArray, cov: Cov, fixed: tuple[int, ...]
+) -> float:
+    regimes, m = regimes_of(fit, fixed), len(positions)
+    assert isinstance(regimes, PanelRegimes)
+    if not (tested := np.isin(regimes.free, tested_columns(fit, fixed))).any():
+        raise ValueError("With cov, a panel's test is of its slopes, and this model has none.")
+    joint = solve(regimes.joint(u, positions.tolist()))
+    contrast = np.kron(np.diff(np.eye(m + 1), axis=0), np.eye(regimes.q)[tested])
+    return wald(cov, linear_fit(joint), np.pad(contrast, ((0, 0), (0, len(fixed)))))
 
 
 def is_compiled(cov: Cov) -> bool:

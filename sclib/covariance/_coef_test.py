@@ -10,7 +10,7 @@ from sclib._common import Model, as_text, is_number, listed
 from sclib.covariance._estimator import Cov, covariance, describe_cov, wald, wald_law
 from sclib.covariance._hac import HAC
 from sclib.covariance._hc import HC
-from sclib.models import Adapter, read_model
+from sclib.models import Adapter, in_panel, read_model
 from sclib.regression import Fit, as_fit
 
 
@@ -22,6 +22,9 @@ def coef_test(
     *,
     order_by: Any = None,
     joint: Any = None,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> pd.DataFrame:
     """Test each coefficient against zero, or several at once.
 
@@ -38,6 +41,8 @@ def coef_test(
         A variable to order the rows by, which matters to a HAC estimator.
     joint : str or list of str, optional
         Coefficients to test together, by an F test.
+    panel, effects, time_effects
+        For breaks common to the units of a panel, as in `breakpoints`.
 
     Returns
     -------
@@ -45,6 +50,7 @@ def coef_test(
         ``estimate``, ``se``, ``statistic`` and ``pvalue``, a row per coefficient. With `joint`,
         one row with ``statistic``, ``df1``, ``df2`` and ``pvalue``.
     """
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     model = read_model(model)
     fit = as_fit(model, data, order_by, pooled=getattr(cov, "_is_timeless", True))
     if cov is None and isinstance(model, Adapter) and (cov := model.own_cov) is not None:

@@ -18,21 +18,26 @@ class Cuts:
     positions: IntArray
     n: int
     size: int
+    #: What `size` counts, by position, if not observations: a panel's periods.
+    extent: IntArray | None = None
 
     @classmethod
     def of(cls, axis: Axis, size: int) -> "Cuts":
-        return cls(axis.cuts(size, len(axis) - size), len(axis), size)
+        return cls(axis.trimmed(size), len(axis), size, axis.units and axis.extent)
 
     @property
     def room(self) -> int:
         """The most breaks that fit."""
-        if len(self.positions) == self.n - 2 * self.size + 1:
+        if self.extent is None and len(self.positions) == self.n - 2 * self.size + 1:
             return self.n // self.size - 1
         return len(self._latest(self.n))
 
     def within(self, start: int, end: int) -> IntArray:
         """Those that split this segment."""
-        first, stop = np.searchsorted(self.positions, [start + self.size, end - self.size + 1])
+        marks = self.positions
+        if self.extent is not None:
+            marks, start, end = self.extent[marks], self.extent[start], self.extent[end]
+        first, stop = np.searchsorted(marks, [start + self.size, end - self.size + 1])
         return self.positions[first:stop]
 
     def beside(self, held: Positions) -> IntArray:

@@ -11,9 +11,10 @@ from sclib.dating._fitted import UsersCost, fitted_objective
 from sclib.dating._likelihood import Gaussian
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective
+from sclib.dating._panel import PanelSquares
 from sclib.dating._search import Search
 from sclib.dating._segmentations import Segmentations
-from sclib.models import Adapter, Sample, as_sample, read_model
+from sclib.models import Adapter, Sample, as_sample, in_panel, read_model
 from sclib.regression import fixed_columns, least_squares
 
 
@@ -28,6 +29,9 @@ def breakpoints(
     *,
     order_by: Any = None,
     progress: bool = True,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> Segmentations:
     """Find the best partition for each number of breaks.
 
@@ -51,7 +55,16 @@ def breakpoints(
         A variable to order the rows by.
     progress : bool
         Whether a long search shows a progress bar.
+    panel : str or array, optional
+        The column or index level of a panel's units, for breaks that are common to them all. The
+        periods are the index, its other level, the one column of times, or `order_by`. `h` is then
+        a share of the periods, and `min_size` a number of them.
+    effects : {"unit", "regime", "none"}
+        Whether the units' intercepts stay, break too, or are one and the same.
+    time_effects : bool
+        Whether each period has an intercept of its own too.
     """
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     cost = read_objective(model, data, order_by, objective, fixed, long_run=True)
     held = cost.settings.get("fixed") or ()
     k = max(cost.sample.k, cost.breaking - 1) - len(held)
@@ -84,8 +97,7 @@ def searched(
     progress: bool,
 ) -> Segmentations:
     """Check the limits of a search in which k coefficients break, and run it."""
-    n = cost.sample.nobs
-    size = read_min_size(h, min_size, n, k, isinstance(cost, UsersCost))
+    n, size = int(cost.sample.axis.extent[-1]), read_min_size(h, min_size, cost, k)
     search = Search(size, _max_breaks(max_breaks, cost.sample.axis, size), progress)
     settings = {**cost.sample.settings, **cost.settings, "h": h if min_size is None else None}
     settings |= {"min_size": size, "max_breaks": search.max_breaks}
@@ -95,11 +107,12 @@ def searched(
     return result(cost, cost.optima(search), search, trim, settings)
 
 
-def read_min_size(h: Any, min_size: Any, n: int, k: int, any_size: bool) -> int:
+def read_min_size(h: Any, min_size: Any, cost: Objective, k: int) -> int:
     """The shortest segment, from a share or a count."""
-    least, most = 1 if any_size else k + 1, n // 2
+    n, steps = int(cost.sample.axis.extent[-1]), cost.sample.axis.steps
+    least, most = 1 if isinstance(cost, UsersCost) else cost.sample.shortest(k), n // 2
     if least > most:
-        raise ValueError(f"n = {n} rows are too few; with k = {k}, a break needs {2 * least}.")
+        raise ValueError(f"n = {n} {steps} are too few; with k = {k}, a break needs {2 * least}.")
     if min_size is not None:
         if not least <= count("min_size", min_size) <= most:
             raise ValueError(
@@ -110,7 +123,7 @@ def read_min_size(h: Any, min_size: Any, n: int, k: int, any_size: bool) -> int:
     if not is_number(h) or not 0 < h < 1 or not least <= floor_share(n, h) <= most:
         raise ValueError(
             f"h={h!r} does not work for n = {n} and k = {k}. It is the shortest segment's share "
-            f"of the rows, from {np.ceil(1e4 * least / n) / 1e4:g} to 0.5; for a count, use "
+            f"of the {steps}, from {np.ceil(1e4 * least / n) / 1e4:g} to 0.5; for a count, use "
             f"min_size, from {least} to {most}."
         )
     return floor_share(n, h)
@@ -124,17 +137,21 @@ def room_for_breaks(axis: Axis, size: int) -> int:
 
 
 def _max_breaks(max_breaks: Any, axis: Axis, size: int) -> int:
-    n, room = len(axis), room_for_breaks(axis, size)
+    n, room = axis.extent[-1], room_for_breaks(axis, size)
     if max_breaks is not None and count("max_breaks", max_breaks, least=0) > room:
         raise ValueError(
-            f"max_breaks={max_breaks} does not fit: n = {n} rows in segments of at least {size} "
-            f"have room for {room}{' between their ties' * axis.has_ties}. Lower max_breaks or h."
+            f"max_breaks={max_breaks} does not fit: n = {n} {axis.steps} in segments of at least "
+            f"{size} have room for {room}. Lower max_breaks or h."
         )
     return room if max_breaks is None else int(max_breaks)
 
 
 def _objective(sample: Sample, objective: Any, fixed: tuple[int, ...]) -> Objective:
     fit = least_squares(sample)  # refuses collinear and constant data, whatever the objective
+    if sample.axis.units is not None:
+        if not isinstance(objective, str) or objective != "rss":
+            raise ValueError("A panel is dated by least squares; leave out objective.")
+        return PanelSquares(sample, fit, fixed)
     if isinstance(objective, str):
         one_of("objective", objective, ("rss", "gaussian"))
         if objective == "rss":

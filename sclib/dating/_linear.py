@@ -25,10 +25,10 @@ from sclib.dating._profile import likelihood_ratio_bounds
 from sclib.dating._search import Optima, Search
 from sclib.regression import (
     LeastSquares,
-    Regimes,
     identified,
     linear_fit,
     on_columns,
+    regimes_of,
     solve_identified,
     with_residuals,
 )
@@ -57,6 +57,11 @@ class SumOfSquares(Objective):
     def _free(self) -> list[int]:
         return [j for j in range(self.sample.k) if j not in self.fixed]
 
+    @property
+    def _is_joint(self) -> bool:
+        """Whether the segments share parameters, and so are fitted together."""
+        return bool(self.fixed)
+
     def optima(self, search: Search) -> Optima:
         fit = self.fit
         if self.fixed:
@@ -78,20 +83,20 @@ class SumOfSquares(Objective):
             return None
         return replace(self, sample=fit.sample, fit=fit, fixed=fixed)
 
-    def parameters(self, m: Any) -> Any:
-        """The coefficients and dates of a model with m breaks."""
-        return (m + 1) * self.breaking + len(self.fixed) + m
+    def coefficients(self, positions: Positions) -> int:
+        """How many the model with these breaks has."""
+        return self.sample.k + len(positions) * self.breaking
 
     def table(self, optima: Optima) -> dict[str, FloatArray]:
         n, m, rss = self.sample.nobs, np.arange(len(optima.costs)), optima.costs
-        parameters = self.parameters(m)
+        parameters = m + np.array([*map(self.coefficients, optima.positions)])
         with np.errstate(divide="ignore", invalid="ignore"):  # a noiseless fit scores −∞
             found = criteria(n * (np.log(2 * np.pi * rss / n) + 1), parameters + 1, n)
             lwz = np.log(rss / (n - parameters)) + lwz_penalty(parameters, n)
         return {"rss": rss, **found, "lwz": np.where(parameters < n, lwz, np.inf)}
 
     def statistic(self, optima: Optima, m: int, cov: Cov | None) -> float:
-        df = self.sample.nobs - (m + 1) * self.breaking - len(self.fixed)
+        df = self.sample.nobs - self.coefficients(optima.positions[m])
         if df < 1:
             raise ValueError(f"{m} breaks leave no degree of freedom to test with; raise h.")
         if cov is not None:
@@ -125,7 +130,7 @@ class SumOfSquares(Objective):
         return [tuple(row[row < len(U)].tolist()) for row in rows]
 
     def _resid(self, positions: Positions) -> FloatArray:
-        return Regimes.of(self.fit, self.fixed).resid(self.fit.resid[:, None], positions)[:, 0]
+        return regimes_of(self.fit, self.fixed).resid(self.fit.resid[:, None], positions)[:, 0]
 
     def _standardised(self, positions: Positions) -> FloatArray:
         sigmas = self._sigmas(positions)
@@ -149,13 +154,13 @@ class SumOfSquares(Objective):
 
     def _term(self, segment: int, j: int) -> str:
         name = self.sample.columns[j]
-        return f"{name} (segment {segment + 1})" if self.fixed and j not in self.fixed else name
+        return f"{name} (segment {segment + 1})" if self._is_joint and j not in self.fixed else name
 
     def _by_segment(self, tables: list[Any], count: int) -> list[Any]:
         """Tables by term, one for each fit, as tables by column, one for each segment."""
         names = self.sample.columns
         return [
-            tables[0 if self.fixed else i]
+            tables[0 if self._is_joint else i]
             .reindex([self._term(i, j) for j in range(len(names))])
             .set_axis(names)
             for i in range(count)
@@ -168,14 +173,14 @@ class SumOfSquares(Objective):
         return pd.DataFrame(self._by_segment(params, len(positions) + 1)), fitted
 
     def summaries(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        if self.fixed and cov is not None:
+        if self._is_joint and cov is not None:
             cov = within_regimes(cov, self.sample, positions)
         return self._by_segment(
             [_summary(fit, cov) for fit in self._fits(positions)], len(positions) + 1
         )
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        if not self.fixed:
+        if not self._is_joint:
             return super().changes(positions, cov)
         (fit,), tables = self._fits(positions), []
         cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)

@@ -133,8 +133,9 @@ class OneMore(SupF):
 
 def _each_at_cuts(objective: Objective, rows: slice, search: Search) -> FloatArray:
     """Draws of supF(1), supF(2), … in one segment, independent of those in any other."""
-    edges, most = tuple(objective.sample.axis[rows].edges.tolist()), search.max_breaks
-    gains = pvalues.gains_at_cuts(edges, search.min_size, objective.breaking, most, rows.start or 0)
+    axis, most = objective.sample.axis[rows], search.max_breaks
+    edges = tuple(axis.extent[axis.edges].tolist())
+    gains = pvalues.gains_at_cuts(edges, search.min_size, objective.tested, most, rows.start or 0)
     return gains / np.arange(1, most + 1)
 
 

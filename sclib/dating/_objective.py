@@ -51,6 +51,11 @@ class Objective:
         """How many parameters each segment has to itself."""
         return self.sample.k
 
+    @property
+    def tested(self) -> int:
+        """How many of those a limit distribution counts."""
+        return self.breaking
+
     def optima(self, search: Search) -> Optima:
         raise NotImplementedError
 

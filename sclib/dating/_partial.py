@@ -97,7 +97,7 @@ class PartialChange:
                 for e in (ahead, self._errors(rows, step=-1))
             )
             split = before[cuts - rows.start - 1] + after[rows.stop - cuts - 1]
-            rss = leftover(total - ahead.T @ ahead + split)
+            rss = leftover(total - ahead.T @ ahead + split)[:, 0, 0]
             found = tuple(sorted((*positions, int(cuts[rss.argmin()]))))
             best = min(best, (float(rss.min()), found), key=_cost)
         return best

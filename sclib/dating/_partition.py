@@ -192,6 +192,10 @@ class Partition(Result):
             ``forecast``, ``lower`` and ``upper`` of the model's response.
         """
         cost, level = self._objective, fraction("level", level)
+        if self._axis.units is not None:
+            raise ValueError(
+                "A panel has no one series to forecast; use the last regime's .params."
+            )
         where, new = future_rows(cost.sample, data)
         own = np.searchsorted(self._axis.time[np.array(self.positions, dtype=int) - 1], where.time)
         found = np.empty((len(new), 3))
@@ -287,12 +291,14 @@ class Partition(Result):
         ends = np.array([0, *self.positions, len(self._axis)])
         at = np.searchsorted(edges, ends[1:-1])
         # What a move to the next cut would leave of the segment on that side.
-        left = np.array([edges[at - 1] - ends[:-2], ends[2:] - edges[at + 1]])
+        x = self._axis.extent
+        left = np.array([x[edges[at - 1]] - x[ends[:-2]], x[ends[2:]] - x[edges[at + 1]]])
         if not len(pinned := ends[1:-1][((left > 0) & (left < size)).any(axis=0)]):
             return None
         return (
             f"The break at {self._axis.names(pinned)} leaves a segment as short as allowed, "
-            f"{size} rows, so the true one may lie beyond it. Try a smaller h or min_size."
+            f"{size} {self._axis.steps}, so the true one may lie beyond it. Try a smaller h or "
+            "min_size."
         )
 
     @property

@@ -95,7 +95,7 @@ def _rss(
     moments = np.full((len(cuts), q + 1, q + 1), u @ u)
     moments[:, :q, :q] = sums[..., :q] - sums[..., q:-1] @ sums[..., q:-1].mT
     moments[:, :q, q] = moments[:, q, :q] = sums[..., -1]
-    return np.asarray(np.maximum(leftover(moments), 1e-15 * (u @ u)))
+    return np.asarray(np.maximum(leftover(moments)[:, 0, 0], 1e-15 * (u @ u)))
 
 
 def _unevenness(shocks: FloatArray, shift: FloatArray, position: int) -> float:

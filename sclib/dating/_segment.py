@@ -8,7 +8,6 @@ import pandas as pd
 
 from sclib._common import FloatArray, Model, is_number
 from sclib.dating._entry import read_min_size, read_objective, room_for_breaks
-from sclib.dating._fitted import UsersCost
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._objective import Objective
 from sclib.dating._partition import Partition
@@ -66,9 +65,7 @@ def segment(
     cost = read_objective(model, data, order_by, objective, None)
     n, k = cost.sample.nobs, max(cost.sample.k, cost.breaking - 1)
     usual = k + 1 if type(cost) is SumOfSquares else max(min(k + 4, n // 2), k + 1)
-    size = read_min_size(
-        None, usual if min_size is None else min_size, n, k, isinstance(cost, UsersCost)
-    )
+    size = read_min_size(None, usual if min_size is None else min_size, cost, k)
     room_for_breaks(cost.sample.axis, size)
     search = PenalisedSearch(size, n // size, progress)
     if penalty is None:

@@ -90,9 +90,10 @@ class Segmentations(Result):
         one_of("m", m, (*CRITERIA, "sequential"))
         if m in CRITERIA:
             breaks = int(self._criterion(m).argmin())
-            doubt = self._caution(OneMore(breaks), None, "bootstrap") if breaks else None
+            method = "bootstrap" if self._objective.sample.axis.units is None else "published"
+            doubt = self._caution(OneMore(breaks), None, method) if breaks else None
             doubt = doubt and (
-                f"The errors are autocorrelated, which {m.upper()} takes for breaks. "
+                f"{doubt.partition(', which')[0]}, which {m.upper()} takes for breaks. "
                 'Use select("sequential", method="sieve").'
             )
             return self._partition(breaks, {"chosen by": m.upper(), "caution": doubt})
@@ -110,7 +111,7 @@ class Segmentations(Result):
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": self._objective.sample.origin.method(method),
+            "method": self._objective.sample.origin.method(method, cov),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -153,8 +154,9 @@ class Segmentations(Result):
         """Test m breaks against m + 1. The other arguments are as in `test`."""
         if not self._has_room(self._breaks(m, least=0)):
             raise ValueError(
-                f"With m={m}, no segment has the {2 * self._search.min_size} rows that a further "
-                "break needs, on either side of a cut. Use a smaller h."
+                f"With m={m}, no segment has a cut with the {self._search.min_size} "
+                f"{self._objective.sample.axis.steps} on either side that a further break needs. "
+                "Use a smaller h."
             )
         return self._test(OneMore(m), cov, method, reps, seed)[0]
 
@@ -267,7 +269,7 @@ class Segmentations(Result):
 
     def _limit(self, test: SupF, method: str) -> Any:
         """A statistic's limit distribution, which with ties is that of the cuts that exist."""
-        axis, k = self._objective.sample.axis, self._objective.breaking
+        axis, k = self._objective.sample.axis, self._objective.tested
         if not pvalues.is_coarse(axis.edges):
             return test.law(k=k, trim=self._trim, method=method)
         draws = test.at_cuts(self._objective, self._optima, self._search)
@@ -278,7 +280,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
-        method = self._objective.sample.origin.method(method)
+        method = self._objective.sample.origin.method(method, cov)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)

@@ -64,6 +64,8 @@ def variance_breaks(
         raise ValueError(
             "A Partition must come from least squares, and brings its own data and order_by."
         )
+    elif mean._axis.units is not None:
+        raise ValueError("variance_breaks takes one series, and no panel.")
     else:
         fit = replace(mean._objective.fit, resid=mean._objective._resid(mean.positions))
     if np.ptp(np.abs(fit.resid)) <= fit.noise:

@@ -11,7 +11,7 @@ from sclib.fluctuation._functionals import Limit
 from sclib.fluctuation._paths import Estimates, LinearPaths, ResidualSums, SquareSums
 from sclib.fluctuation._process import Process
 from sclib.fluctuation._score_paths import ScoreSums
-from sclib.models import linear_sample, warn_of_own_cov
+from sclib.models import in_panel, linear_sample, warn_of_own_cov
 from sclib.regression import Fit, as_fit, least_squares, without_fixed
 
 KINDS = ("rec-cusum", "ols-cusum", "rec-mosum", "ols-mosum", "re", "me")
@@ -80,6 +80,9 @@ def score_process(
     h: float | None = None,
     *,
     order_by: Any = None,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> Process:
     """The fluctuation in the scores of any M-estimator.
 
@@ -97,7 +100,10 @@ def score_process(
         Take moving sums over this share of the rows, not cumulative ones.
     order_by : str or array, optional
         A variable to order the rows by, as in a cross-section.
+    panel, effects, time_effects
+        For breaks common to the units of a panel, as in `breakpoints`.
     """
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     fit = without_fixed(as_fit(model, data, order_by))
     source = fit.adapter if fit.least_squares is None else fit.least_squares.sample.origin.fit
     warn_of_own_cov(source, cov, heteroskedastic=True)

@@ -8,14 +8,21 @@ from scipy import special
 
 from sclib._common import FloatArray, Label, Model, TestResult, listed, one_of, warn
 from sclib.axis import known_positions
-from sclib.covariance import Cov, break_walds, describe_cov, require_estimator, wald_law
-from sclib.models import Sample, linear_sample, warn_of_own_cov
+from sclib.covariance import (
+    Cov,
+    break_walds,
+    describe_cov,
+    require_estimator,
+    tested_columns,
+    wald_law,
+)
+from sclib.models import Sample, in_panel, linear_sample, warn_of_own_cov
 from sclib.regression import (
     LeastSquares,
-    Regimes,
     fixed_columns,
     independent_columns,
     least_squares,
+    regimes_of,
 )
 from sclib.resampling import (
     METHODS,
@@ -40,6 +47,9 @@ def chow_test(
     order_by: Any = None,
     fixed: Any = None,
     threshold: Any = None,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> TestResult:
     """Test for breaks at dates that were chosen without looking at the data (Chow 1960).
 
@@ -65,6 +75,8 @@ def chow_test(
         Regressors whose coefficients are the same in every regime.
     threshold : value or list of values, optional
         In place of `at`: the largest value of `order_by` that each old regime may have.
+    panel, effects, time_effects
+        For breaks common to the units of a panel, as in `breakpoints`.
 
     Examples
     --------
@@ -81,12 +93,13 @@ def chow_test(
     """
     one_of("method", method, METHODS)
     require_estimator(cov, "The Chow test")
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     fit = least_squares(linear_sample(model, data, order_by, long_run=True))
     sample, n = fit.sample, fit.sample.nobs
-    method = sample.origin.method(method)
+    method = sample.origin.method(method) if sample.origin.is_long_run else method
     warn_of_own_cov(sample.origin.fit, cov)
     held, positions = fixed_columns(fixed, sample), known_positions(sample.axis, at, threshold)
-    regimes, dates = Regimes.of(fit, held), tuple(sample.axis.labels_at(positions))
+    regimes, dates = regimes_of(fit, held), tuple(sample.axis.labels_at(positions))
     given = f"at={at!r}" if threshold is None else f"threshold={threshold!r}"
     is_predictive = np.diff([0, *positions, n]).min() < regimes.q
     if is_predictive and cov is not None:
@@ -99,16 +112,18 @@ def chow_test(
         raise ValueError(
             f"n = {n} rows are too few to fit k = {sample.k} coefficients in each regime."
         )
-    if (changes := n - sample.k - df) == 0:
+    if (changes := fit.df - df) == 0:
         raise ValueError(
             f"The model has the break of {given} built in, so nothing is left to test."
         )
+    if cov is not None:
+        changes = min(changes, len(positions) * len(tested_columns(fit, held)))
     _warn_of_stuck(sample, regimes.free, positions)
 
     def wald(fit: LeastSquares, U: FloatArray) -> Any:
         if cov is not None:
             return break_walds(fit, U, np.array([positions]), cov, held)[:, 0]
-        rss = (Regimes.of(fit, held).resid(U, positions) ** 2).sum(axis=0)
+        rss = (regimes_of(fit, held).resid(U, positions) ** 2).sum(axis=0)
         with np.errstate(divide="ignore"):  # a noiseless step has F = ∞
             return (
                 np.maximum((U**2).sum(axis=0) - rss, 0) / np.where(rss > fit.rss_floor, rss, 0) * df

@@ -4,7 +4,13 @@ import numpy as np
 
 from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import Cov, break_walds, is_compiled
-from sclib.regression import LeastSquares, Regimes, independent_columns, prediction_errors
+from sclib.regression import (
+    LeastSquares,
+    Regimes,
+    independent_columns,
+    prediction_errors,
+    regimes_of,
+)
 
 #: The most rows × candidate dates × replications of a robust path, which refits at each date.
 MAX_ROBUST_WORK = 20_000_000_000
@@ -17,12 +23,12 @@ def f_paths(
     """A row of statistics for each column of residuals in U."""
     if cov is not None:
         return break_walds(fit, U, positions[:, None], cov, fixed)
-    regimes, total = Regimes.of(fit, fixed), (U**2).sum(axis=0)[:, None]
-    rss = regimes.split_rss(U)[positions - 1].T
+    regimes, total = regimes_of(fit, fixed), (U**2).sum(axis=0)[:, None]
+    rss = regimes.rss_at(U, positions).T
     rss[rss <= fit.rss_floor + (1e-14 * total if fixed else 0.0)] = 0.0
     gain = np.maximum(total - rss, 0.0)  # negative only by rounding
     with np.errstate(divide="ignore"):  # a noiseless step has F = ∞
-        return np.asarray(gain / rss * (fit.sample.nobs - fit.sample.k - regimes.q))
+        return np.asarray(gain / rss * (fit.df - regimes.changes_at(positions)))
 
 
 def refuse_long_robust_path(cov: Cov, n: int, dates: int, reps: int = 1) -> None:

@@ -24,11 +24,11 @@ from sclib._common import (
     one_of,
 )
 from sclib.axis import Axis, named, position_at
-from sclib.covariance import Cov, describe_cov, require_estimator, wald_law
+from sclib.covariance import Cov, describe_cov, require_estimator, tested_columns, wald_law
 from sclib.ftests._paths import f_paths, refuse_long_robust_path, warn_of_stuck
-from sclib.models import Sample, linear_sample, warn_of_own_cov
+from sclib.models import Sample, in_panel, linear_sample, warn_of_own_cov
 from sclib.plotting import INK, draw
-from sclib.regression import LeastSquares, Regimes, fixed_columns, least_squares
+from sclib.regression import LeastSquares, fixed_columns, least_squares, regimes_of
 from sclib.resampling import (
     METHODS,
     RESAMPLING,
@@ -52,6 +52,9 @@ def f_statistics(
     *,
     order_by: Any = None,
     fixed: Any = None,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> FStatistics:
     """The F statistic for a break after each candidate row.
 
@@ -69,8 +72,11 @@ def f_statistics(
         A variable to order the rows by.
     fixed : str or list of str, optional
         Regressors whose coefficients are the same on both sides. The other q are tested.
+    panel, effects, time_effects
+        For breaks common to the units of a panel, as in `breakpoints`.
     """
     require_estimator(cov, "A path of F statistics")
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     fit = least_squares(linear_sample(model, data, order_by, long_run=True))
     warn_of_own_cov(fit.sample.origin.fit, cov)
     return f_statistics_of(fit, trim, start, end, cov, fixed_columns(fixed, fit.sample))
@@ -86,10 +92,10 @@ def f_statistics_of(
 ) -> FStatistics:
     """The same, of a sample that is already fitted."""
     positions = _candidates(fit.sample, fit.sample.k - len(held), trim, start, end)
-    if cov is None:
-        warn_of_stuck(fit, held, positions)
-    else:
+    if cov is not None:
         refuse_long_robust_path(cov, fit.sample.nobs, len(positions))
+    elif fit.sample.axis.units is None:
+        warn_of_stuck(fit, held, positions)
     values = f_paths(fit, fit.resid[:, None], positions, cov, held)[0]
     return FStatistics(values, positions, fit, cov, held)
 
@@ -98,9 +104,11 @@ def _candidates(sample: Sample, k: int, trim: float, start: Label, end: Label) -
     n, axis = sample.nobs, sample.axis
     if n < (least := sample.k + k + 2):
         raise ValueError(f"n = {n} rows are too few; with k = {sample.k}, F tests need {least}.")
-    trimmed = max(floor_share(n, fraction("trim", trim, 0.5)), k + 1)
-    first = trimmed if start is None else position_at(axis, start, "start")
-    last = n - trimmed if end is None else position_at(axis, end, "end")
+    size = max(floor_share(axis.extent[-1], fraction("trim", trim, 0.5)), sample.shortest(k))
+    first = int(np.searchsorted(axis.extent, size, side="right") - 1)
+    last = int(np.searchsorted(axis.extent, axis.extent[-1] - size, side="right") - 1)
+    first = first if start is None else position_at(axis, start, "start")
+    last = last if end is None else position_at(axis, end, "end")
     if not k < first <= last < n - k:
         raise ValueError(
             f"The candidates would be rows {first} to {last}. With n = {n} and k = {k}, start and "
@@ -225,8 +233,10 @@ class FStatistics(Result):
         return ax
 
     def _pointwise(self, values: Any) -> Any:
-        n, q = self._fit.sample.nobs, self._q
-        factor, df = wald_law(self._cov, n, q, n - self._fit.sample.k - q)
+        q = self._q
+        if self._cov is None:
+            q = regimes_of(self._fit, self._fixed).changes_at(self._positions)
+        factor, df = wald_law(self._cov, self._fit.sample.nobs, q, self._fit.df - q)
         return special.fdtrc(q, df, factor * values / q)
 
     @property
@@ -235,11 +245,11 @@ class FStatistics(Result):
 
     @property
     def _q(self) -> int:
-        return self._fit.sample.k - len(self._fixed)
+        return len(tested_columns(self._fit, self._fixed))
 
     @property
     def _null(self) -> Null:
-        regimes = Regimes.of(self._fit, self._fixed)
+        regimes = regimes_of(self._fit, self._fixed)
         return Null.against(
             self._fit, lambda U: regimes.best_break(U, self._positions), self._fixed
         )
@@ -267,7 +277,7 @@ class FStatistics(Result):
     ) -> tuple[Any, dict[str, Any]]:
         one_of("functional", functional, AGGREGATES)
         one_of("method", method, METHODS)
-        method = self._fit.sample.origin.method(method)
+        method = self._fit.sample.origin.method(method, self._cov)
         if method not in RESAMPLING:
             if len(self._positions) > 1 and pvalues.is_coarse(self._axis.edges):
                 cuts = tuple(self._positions.tolist())

@@ -26,6 +26,7 @@ from sclib.models._refusal import admitting
 from sclib.models._sample import LongRun, Origin, Sample, constant_column, refuse_long_run
 from sclib.models._storage import restored_fit, stored_fit
 from sclib.models._tables import as_pandas, as_table, is_foreign
+from sclib.models._units import in_panel
 
 __all__ = [
     "Adapter",
@@ -48,6 +49,7 @@ __all__ = [
     "constant_column",
     "formula_rows",
     "future_rows",
+    "in_panel",
     "is_fitted",
     "is_foreign",
     "learn",

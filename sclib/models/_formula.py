@@ -53,9 +53,9 @@ class Design:
 
 
 def learn(
-    formula: str, data: pd.DataFrame, context: dict[str, Any] | None = None
+    formula: str, data: pd.DataFrame, context: dict[str, Any] | None = None, slots: Any = None
 ) -> tuple[Design, FloatArray, FloatArray]:
-    """The design of a formula on `data`, and its y and X."""
+    """The design of a formula on `data`, and its y and X. Lags count `slots` if given."""
     _check_syntax(formula)
     variables = tuple(name for name in _names(formula) if name in data)
     if "." in re.split(r"[\s~+\-*:()]", formula):
@@ -70,8 +70,12 @@ def learn(
 
     context = _callers_helpers(formula, variables) if context is None else context
     table = _prepare(formula, data, variables)
-    calendar = Calendar.of(data.index) if looks_back(formula) else Calendar()
-    slots = calendar.slots(data.index)
+    calendar = Calendar.of(data.index) if looks_back(formula) and slots is None else Calendar()
+    if slots is not None and re.search(_BY_ROW, formula):
+        raise ValueError(
+            f"{formula!r} would reach from one unit into another; use lag() or diff()."
+        )
+    slots = calendar.slots(data.index) if slots is None else slots
     warn_of_irregular(calendar, data.index, repr(formula))
     if re.search(_BY_ROW, formula) and len(slots) and slots[-1] >= len(slots):
         warn(f"{formula!r} counts rows, across absent periods too; lag() and diff() do not.")

@@ -19,7 +19,7 @@ from sclib.models._tables import as_pandas, as_table, is_foreign
 
 def read_model(model: Model) -> Model:
     """Data as pandas has it, or the adapter of a fit that has passed the gate."""
-    if isinstance(model, str | Adapter | LongRun):
+    if isinstance(model, str | Adapter | LongRun | Sample):
         return model
     return admit(model) if is_fitted(model) else as_pandas(model)
 
@@ -51,6 +51,8 @@ def as_sample(
     A fitted model must be right for `use`. A panel passes only if it is `pooled`, and a model
     from `dols` only if the procedure is fit for the `long_run`.
     """
+    if isinstance(model, Sample):  # a panel's, which is ready
+        return model
     if long_run and isinstance(model, LongRun):
         if data is not None or order_by is not None:
             raise ValueError("A dols model brings its own data and order; pass those to dols.")
@@ -72,7 +74,7 @@ def all_rows(
     else:
         if isinstance(model, Adapter):
             model.require(use or "scores")
-            sample, data = _fitted_rows(model), model.variables if data is None else data
+            sample, data = fitted_rows(model), model.variables if data is None else data
         else:
             sample = array_rows(model)
         if data is None and isinstance(order_by, str):
@@ -191,7 +193,7 @@ def _floats(column: Any, index: pd.Index, name: str) -> FloatArray:
     return as_floats(column.set_axis(index), name)
 
 
-def _fitted_rows(fit: Adapter) -> Sample:
+def fitted_rows(fit: Adapter) -> Sample:
     if not hasattr(fit.model, "endog") or not fit.X.shape[1] or fit.y.ndim != 1:
         raise ValueError(f"This {fit.name} is no regression of y on X. It works in score_process.")
     y, X, root_weights = fit.y, fit.X, None

@@ -18,38 +18,36 @@ def read_axis(
 
     A panel passes only if it is `pooled`, for a result that does not depend on time.
     """
-    order = _ordering_variable(order_by, index, data)
+    order = None if order_by is None else variable_named(order_by, index, data)
     if not pooled:
         table = data if isinstance(data, pd.DataFrame) and len(data) == len(index) else None
         refuse_panel(index if order is None or dates_in(order) is None else order, table)
     return in_time(index, order)
 
 
-def _ordering_variable(order_by: Any, index: pd.Index, data: Any) -> pd.Index | None:
-    """The values of `order_by`, one for each label in `index`."""
-    if order_by is None:
-        return None
-    if isinstance(order_by, str):
-        if order_by in index.names and (data is None or order_by not in data):
-            return index.get_level_values(order_by)
-        if data is None or order_by not in data:
+def variable_named(given: Any, index: pd.Index, data: Any, argument: str = "order_by") -> pd.Index:
+    """The values of a column, a level or an array, one for each label in `index`."""
+    if isinstance(given, str):
+        if given in index.names and (data is None or given not in data):
+            return index.get_level_values(given)
+        if data is None or given not in data:
             known = "no data was given" if data is None else f"the columns are {listed(data, 12)}"
-            raise ValueError(f"order_by={order_by!r} is not a column; {known}.")
-        order_by = pd.Series(data[order_by], name=order_by)
-    elif (foreign := as_pandas(order_by)) is not order_by:
-        order_by = pd.Index(foreign)
-    name = getattr(order_by, "name", None) or "the given values"
-    if isinstance(order_by, pd.Series) and not order_by.index.equals(index):
-        if order_by.index.is_unique and index.isin(order_by.index).all():
-            order_by = order_by.loc[index]
+            raise ValueError(f"{argument}={given!r} is not a column; {known}.")
+        given = pd.Series(data[given], name=given)
+    elif (foreign := as_pandas(given)) is not given:
+        given = pd.Index(foreign)
+    name = getattr(given, "name", None) or "the given values"
+    if isinstance(given, pd.Series) and not given.index.equals(index):
+        if given.index.is_unique and index.isin(given.index).all():
+            given = given.loc[index]
         elif not isinstance(index, pd.RangeIndex):
-            raise ValueError("order_by has other labels than the data; pass one value per row.")
-    if np.shape(order_by) != (len(index),):
+            raise ValueError(f"{argument} has other labels than the data; pass one value per row.")
+    if np.shape(given) != (len(index),):
         raise ValueError(
-            f"order_by has shape {np.shape(order_by)}; it needs one value for each of the "
+            f"{argument} has shape {np.shape(given)}; it needs one value for each of the "
             f"{len(index)} rows."
         )
-    order = pd.Index(order_by, name=name)
+    order = pd.Index(given, name=name)
     if order.dtype.kind == "O" and not getattr(order, "ordered", False):
         plain = order.astype(object).where(order.notna(), np.nan).infer_objects()
         order = plain if plain.dtype.kind in "biuf" else order  # numbers, however they are held

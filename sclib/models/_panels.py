@@ -32,7 +32,9 @@ def refuse_panel(index: pd.Index, data: pd.DataFrame | None = None) -> None:
 def _message(unit: str, selection: str) -> str:
     return (
         f"The data is a panel: its times repeat, with a series for each {unit}. This needs one "
-        f"series in time. Pass {selection}, or the average over the units at each time."
+        f"series in time. Pass {selection}, or the average over the units at each time. For breaks "
+        "common to all units, name them with panel= in breakpoints, f_statistics, chow_test or "
+        "score_process."
     )
 
 

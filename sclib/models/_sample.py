@@ -27,6 +27,8 @@ class Origin:
     dynamic: bool = False
     trend: str | None = None  # the column that was added to hold the axis' time
     leads_and_lags: tuple[str, ...] = ()  # the columns that `dols` added, which never break
+    effects: str | None = None  # in a panel, whether the units' intercepts stay, break or are one
+    time_effects: bool = False
 
     @property
     def is_long_run(self) -> bool:
@@ -36,13 +38,15 @@ class Origin:
     def is_least_squares(self) -> bool:
         return self.fit is None or "least squares" in self.fit.uses
 
-    def method(self, asked: str) -> str:
+    def method(self, asked: str, cov: Any = None) -> str:
         """The method behind a p-value, for a user who `asked` for this one or left the default."""
         if self.is_long_run and asked == "limit":
             raise ValueError(
                 "The limit distributions presume stationary regressors, and those of a dols model "
                 "are integrated. Leave out method, which gives the sieve."
             )
+        if self.effects == "regime" and cov is None and asked in ("published", "limit"):
+            return "simulated"  # every unit's intercept is tested, too many for a limit
         return "sieve" if self.is_long_run and asked == "published" else asked
 
 
@@ -58,6 +62,9 @@ class Sample:
     origin: Origin
     rows: IntArray  # where each row stands in the input
     root_weights: FloatArray | None = None
+    #: Once a panel's effects are out of y and X: how many they were, and X as it was.
+    absorbed: int = 0
+    levels: FloatArray | None = None
 
     def __getitem__(self, rows: slice | IntArray) -> "Sample":
         weights = None if self.root_weights is None else self.root_weights[rows]
@@ -85,12 +92,23 @@ class Sample:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"model": self.origin.description, **self.axis.settings}
+        origin = self.origin
+        effects = origin.effects and origin.effects + ", and the periods' own" * origin.time_effects
+        return {"model": origin.description, **self.axis.settings, "effects": effects}
 
     @property
     def always_fixed(self) -> tuple[int, ...]:
         """The columns whose coefficients the model itself keeps from breaking."""
+        if self.origin.effects == "unit" and self.intercept is not None:
+            return (self.intercept,)
         return tuple(j for j, name in enumerate(self.columns) if name in self.origin.leads_and_lags)
+
+    def shortest(self, k: int) -> int:
+        """The least extent of a segment in which k coefficients leave a residual."""
+        if self.axis.units is None:
+            return k + 1
+        units = self.nobs // self.axis.extent[-1]
+        return int(k // units + 1 + (self.origin.effects == "regime"))
 
     def random_columns(self, among: Iterable[int] | None = None) -> list[int]:
         """Those that are no function of time, as trends, seasons and dummies are."""

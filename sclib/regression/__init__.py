@@ -1,6 +1,7 @@
 """Least squares on a sample, and the scores of any fit."""
 
 from sclib.regression._continuation import continued
+from sclib.regression._effects import sums, within
 from sclib.regression._givens import rotate
 from sclib.regression._least_squares import (
     Basis,
@@ -15,6 +16,8 @@ from sclib.regression._least_squares import (
     triangle,
     with_residuals,
 )
+from sclib.regression._panel_costs import Costs, Segments
+from sclib.regression._panel_regimes import PanelRegimes, regimes_of
 from sclib.regression._polar import polar
 from sclib.regression._regimes import RegimeFits, Regimes, fixed_columns
 from sclib.regression._rows import add_row, dot, normalise, project_out
@@ -38,10 +41,13 @@ from sclib.regression._updating import (
 
 __all__ = [
     "Basis",
+    "Costs",
     "Fit",
     "LeastSquares",
+    "PanelRegimes",
     "RegimeFits",
     "Regimes",
+    "Segments",
     "add_row",
     "as_fit",
     "bare_fit",
@@ -61,14 +67,17 @@ __all__ = [
     "prediction_errors",
     "project_out",
     "recursive_residuals",
+    "regimes_of",
     "rotate",
     "scores_at",
     "solve",
     "solve_identified",
+    "sums",
     "triangle",
     "unspanned",
     "window_roots",
     "window_sums",
     "with_residuals",
+    "within",
     "without_fixed",
 ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from sclib._common import FloatArray, IntArray, listed
 from sclib.models import Sample
+from sclib.regression._effects import Effects, within
 
 EPS = float(np.finfo(float).eps)
 #: A leftover this many rounding errors wide still counts as zero.
@@ -67,8 +68,12 @@ class LeastSquares:
         return float(self.resid @ self.resid)
 
     @property
+    def df(self) -> int:
+        return self.sample.nobs - self.sample.k - self.sample.absorbed
+
+    @property
     def sigma(self) -> float:
-        return float(np.sqrt(self.rss / (self.sample.nobs - self.sample.k)))
+        return float(np.sqrt(self.rss / self.df))
 
     @property
     def rss_floor(self) -> float:
@@ -99,14 +104,20 @@ class LeastSquares:
 
     def resid_of(self, Y: FloatArray) -> FloatArray:
         """Residuals of other responses, a column each, on the same regressors."""
+        if self.sample.levels is not None:
+            if "effects" not in self.shared:
+                self.shared["effects"] = Effects.of(self.sample)
+            Y = self.shared["effects"].absorb(Y)
         Q = self.sample.X @ self.whitener
         return Y - Q @ (Q.T @ Y)
 
 
 def least_squares(sample: Sample) -> LeastSquares:
     """Fit a sample, refusing one that leaves nothing to test."""
-    n, k = sample.nobs, sample.k
-    if k == 0:
+    if sample.axis.units is not None and sample.levels is None:
+        sample = _without_effects(sample)
+    n, k = sample.nobs, sample.k + sample.absorbed
+    if sample.k == 0:
         raise ValueError("The model has no regressors; write 'y ~ 1' for a mean.")
     if n <= k:
         raise ValueError(f"n = {n} complete rows are too few for k = {k} coefficients.")
@@ -120,6 +131,17 @@ def least_squares(sample: Sample) -> LeastSquares:
             "test. Leave out the regressor that it was computed from."
         )
     return fit
+
+
+def _without_effects(sample: Sample) -> Sample:
+    found = within(sample)
+    for j in np.flatnonzero(np.ptp(found.X, axis=0) == 0):
+        if j != sample.intercept and found.absorbed:
+            raise ValueError(
+                f"The effects absorb {sample.columns[j]!r}, which varies only between units or "
+                "periods. Leave it out, or use effects='none' or time_effects=False."
+            )
+    return found
 
 
 def solve(sample: Sample) -> LeastSquares:
@@ -159,12 +181,12 @@ def triangle(X: FloatArray) -> FloatArray:
     return np.asarray(np.linalg.qr(X, mode="r"))
 
 
-def leftover(moments: FloatArray) -> FloatArray:
-    """The last column's sum of squares after regression on the others, for a stack of matrices."""
-    while moments.shape[1] > 1:
+def leftover(moments: FloatArray, kept: int = 1) -> FloatArray:
+    """The cross-products of the last columns after regression on the others, for a stack."""
+    while moments.shape[1] > kept:
         pivot, column = moments[:, :1, :1], moments[:, 1:, :1]
         moments = moments[:, 1:, 1:] - column * column.mT / np.where(pivot > 1e-12, pivot, np.inf)
-    return moments[:, 0, 0]
+    return moments
 
 
 def independent_columns(X: FloatArray) -> IntArray:

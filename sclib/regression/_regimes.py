@@ -30,7 +30,8 @@ def fixed_columns(fixed: Any, sample: Sample) -> tuple[int, ...]:
             )
         found |= matches
     if len(found) == sample.k:
-        raise ValueError("fixed holds every coefficient, which leaves none to break.")
+        hint = " With effects='regime' the intercepts do." * (sample.origin.effects == "unit")
+        raise ValueError(f"fixed holds every coefficient, which leaves none to break.{hint}")
     return tuple(sorted(found))
 
 
@@ -68,6 +69,14 @@ class Regimes:
     @property
     def q(self) -> int:
         return len(self.free)
+
+    def changes_at(self, cuts: IntArray) -> Any:
+        """How many coefficients a single break adds, at each cut."""
+        return self.q
+
+    def rss_at(self, U: FloatArray, cuts: IntArray) -> FloatArray:
+        """The RSS with a break at each cut, a row each, for each column of residuals in U."""
+        return np.asarray(self.split_rss(U)[cuts - 1])
 
     def fits(self, responses: FloatArray, positions: Any) -> RegimeFits:
         """The fit of each response, a row each, under its own row of break positions."""
@@ -112,7 +121,7 @@ class Regimes:
         """Each column's best single break, as a row of one position, or of none."""
         if not len(candidates):
             return np.empty((U.shape[1], 0), dtype=int)
-        return candidates[self.split_rss(U)[candidates - 1].argmin(axis=0), None]
+        return candidates[self.rss_at(U, candidates).argmin(axis=0), None]
 
     def with_next_break(
         self, fits: RegimeFits, responses: FloatArray, is_cut: BoolArray, size: int

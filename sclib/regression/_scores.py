@@ -111,8 +111,9 @@ def linear_fit(fit: LeastSquares, adapter: Adapter | None = None) -> Fit:
 
 def without_fixed(fit: Fit) -> Fit:
     """The scores of the coefficients that may break, with the others held at their estimates."""
-    if (whole := fit.least_squares) is None or not (fixed := list(whole.sample.always_fixed)):
+    if (whole := fit.least_squares) is None or not whole.sample.origin.is_long_run:
         return fit
+    fixed = list(whole.sample.always_fixed)
     sample = replace(
         whole.sample, y=whole.sample.y - whole.sample.X[:, fixed] @ whole.params[fixed]
     )

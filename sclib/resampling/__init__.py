@@ -1,6 +1,12 @@
 """Every way to draw data again under a null model."""
 
-from sclib.resampling._autoregression import autoregression, bic_order, burg, innovations
+from sclib.resampling._autoregression import (
+    autoregression,
+    bic_order,
+    burg,
+    innovations,
+    long_run_ratio,
+)
 from sclib.resampling._breaks import FURTHER, with_further_breaks
 from sclib.resampling._cautions import caution, with_integration_caution
 from sclib.resampling._draws import METHODS, RESAMPLING, Draws, Null, Resampling
@@ -26,6 +32,7 @@ __all__ = [
     "drawn_fits",
     "futures",
     "innovations",
+    "long_run_ratio",
     "with_further_breaks",
     "with_integration_caution",
 ]

@@ -28,6 +28,12 @@ def bic_order(u: FloatArray, least: int = 1) -> int:
     return least + int(np.cumsum(np.r_[0, gains])[least:].argmin())
 
 
+def long_run_ratio(u: FloatArray) -> float:
+    """An autoregression's long-run variance over its variance, and at least 1."""
+    partials = burg(u[:, None], bic_order(u))[:, 0]
+    return max(float(np.prod((1 + partials) / (1 - partials + 1e-12))), 1.0)
+
+
 def innovations(U: FloatArray, partials: FloatArray) -> FloatArray:
     """What `autoregression` would turn into U."""
     forward, backward = U.copy(), U

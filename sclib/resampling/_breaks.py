@@ -25,6 +25,8 @@ def with_further_breaks(
     The choice minimises n·ln(RSS of an AR(1) fit to the residuals) + (q + 2)·m·ln n, for m breaks
     in q coefficients.
     """
+    if fit.sample.axis.units is not None:  # a missed break is a small part of many units' errors
+        return tested
     regimes, n, is_cut = Regimes.of(fit, fixed), len(U), fit.sample.axis.is_cut
     size = max(n // (5 * further), 2 * (regimes.q + 1))
 

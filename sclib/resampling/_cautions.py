@@ -3,11 +3,14 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from sclib._common import FloatArray, listed
 from sclib.models import Sample
+from sclib.regression import sums
 from sclib.resampling._draws import Null
 from sclib.resampling._feedback import Feedback
+from sclib.resampling._panels import PanelSieve
 
 _CURE = 'Use method="sieve".'
 
@@ -17,6 +20,8 @@ def caution(null: Null, method: str, cov: Any, tested: float = 0) -> str | None:
     fit, n = null.fit, null.fit.sample.nobs
     if fit.sample.origin.method(method) == "sieve":
         return None
+    if fit.sample.axis.units is not None:
+        return _of_a_panel(null, method, cov)
     is_hac = cov is not None and not getattr(cov, "_is_timeless", False)
     is_limit = method in ("published", "limit")
     if cov is not None and is_limit and n < (500 if is_hac else 80) * tested:
@@ -55,7 +60,7 @@ def _integrated_columns(sample: Sample) -> list[int]:
     is below 35/n. A short sample must also show ρ above 0.75.
     """
     origin, axis, n = sample.origin, sample.axis, sample.nobs
-    if origin.is_long_run or not origin.is_least_squares or axis.is_cross_section:
+    if origin.is_long_run or not origin.is_least_squares or axis.is_cross_section or axis.units:
         return []
     t, slow = np.linspace(-1, 1, n), []
     for j, x in enumerate(map(sample.unweighted, sample.X.T)):
@@ -75,6 +80,23 @@ def _is_sorted(x: FloatArray, sample: Sample) -> bool:
     """Whether undated observations stand in the order of x, as a sorted cross-section's do."""
     steps = np.diff(x)
     return sample.axis.times is None and bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def _of_a_panel(null: Null, method: str, cov: Any) -> str | None:
+    """Independent errors' scores sum to about the root of their squares in each period."""
+    fit, axis = null.fit, null.fit.sample.axis
+    resid, periods = null.tested_resid(fit.resid[:, None]), int(axis.extent[-1])
+    scores = np.column_stack([resid, fit.sample.X @ fit.whitener * resid])
+    ratios = (sums(scores, axis.extent[1:] - 1) ** 2).sum(axis=0) / (
+        (scores**2).sum(axis=0) + 1e-300
+    )
+    if method != "bootstrap" and ratios.max() > special.chdtri(periods, 0.005) / periods:
+        return f"The units share shocks, which this p-value does not allow for. {_CURE}"
+    bias = (fit.sample.origin.effects != "none") / periods  # of taking out the units' means
+    rho = PanelSieve.of(axis).fitted(resid[:, 0]).sum() + bias
+    if cov is None and rho > max(0.15, 2.5 / np.sqrt(len(axis))):
+        return f"The errors are autocorrelated, which this p-value does not allow for. {_CURE}"
+    return None
 
 
 def _is_persistent(u: FloatArray) -> bool:

@@ -9,9 +9,10 @@ import numpy as np
 from scipy import special
 
 from sclib._common import FloatArray, IntArray, count
-from sclib.regression import LeastSquares, Regimes, solve
+from sclib.regression import LeastSquares, regimes_of, solve
 from sclib.resampling._breaks import with_further_breaks
 from sclib.resampling._feedback import Feedback
+from sclib.resampling._panels import PanelSieve
 from sclib.resampling._sieve import Alternative, Sieve
 
 RESAMPLING = ("simulated", "bootstrap", "sieve")
@@ -49,7 +50,7 @@ class Null:
 
         def alternative(U: FloatArray) -> FloatArray:
             positions = with_further_breaks(fit, fixed, U, dated(U))
-            return Regimes.of(fit, fixed).resid(U, positions)
+            return regimes_of(fit, fixed).resid(U, positions)
 
         return cls(fit, alternative, sigma=sigma)
 
@@ -57,10 +58,12 @@ class Null:
         if self.alternative is not None:
             return self.alternative(U)
         sample = self.fit.sample
-        trimmed = max(len(U) * 15 // 100, sample.k + 1)
-        cuts = sample.axis.cuts(trimmed, len(U) - trimmed)
-        best = partial(Regimes.of(self.fit).best_break, candidates=cuts)
-        return Null.against(self.fit, best).tested_resid(U)
+        fixed, axis = sample.always_fixed, sample.axis
+        cuts = axis.trimmed(max(axis.extent[-1] * 15 // 100, sample.shortest(sample.k)))
+        if len(fixed) == sample.k:
+            return U
+        best = partial(regimes_of(self.fit, fixed).best_break, candidates=cuts)
+        return Null.against(self.fit, best, fixed).tested_resid(U)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +108,11 @@ class Resampling:
         self._refuse_long(fit.sample.nobs)
         resid = fit.resid if null.resid is None else null.resid
         breaks = (fit.resid - resid)[:, None]
-        if self.method != "sieve":
+        if fit.sample.axis.units is not None and self.method != "simulated":
+            yield from (
+                (fit, breaks + fit.resid_of(E)) for E in self._by_period(null, resid, breaks)
+            )
+        elif self.method != "sieve":
             sigma = fit.sigma if null.resid is None else max(resid.std(), fit.noise * 1e3)
             spread = sigma if null.sigma is None else null.sigma
             spread = np.reshape(resid if self.method == "bootstrap" else spread, (-1, 1))
@@ -124,6 +131,24 @@ class Resampling:
         self._refuse_long(fit.sample.nobs)
         breaks = (fit.resid - (fit.resid if null.resid is None else null.resid))[:, None]
         return (breaks + fit.resid_of(E) for E in self._sieved(null, breaks))
+
+    def _by_period(self, null: Null, resid: FloatArray, breaks: FloatArray) -> Iterator[FloatArray]:
+        """Batches of a panel's errors, whose units share the normal draw of each period."""
+        fit, axis = null.fit, null.fit.sample.axis
+        if null.sigma is not None:
+            raise ValueError(
+                f"In a panel, method={self.method!r} keeps the size of each period's errors, which "
+                "is what this tests. Use method='simulated'."
+            )
+        batches = replace(self, batch=min(self.batch, max(1, _BATCH_CELLS // len(axis))))
+        normals = batches.normals(int(axis.extent[-1]))
+        if self.method == "bootstrap":
+            return (resid[:, None] * z[axis.extent[1:] - 1] for z in normals)
+
+        def alternative(E: FloatArray) -> FloatArray:
+            return null.tested_resid(breaks + fit.resid_of(E))
+
+        return PanelSieve.of(axis).errors(resid, alternative, normals)
 
     def _sieved(self, null: Null, breaks: FloatArray | None) -> Iterator[FloatArray]:
         """Batches of errors. Given the null's own `breaks`, each is matched to the observed fit."""

@@ -61,9 +61,6 @@ class BrokenTrend(SumOfSquares):
             np.where(costs > self.fit.rss_floor + 1e-24 * costs[0], costs, 0.0), tuple(found)
         )
 
-    def parameters(self, m: Any) -> Any:
-        return self.sample.k + m * (self.breaking + 1)
-
     def statistic(self, optima: Optima, m: int, cov: Cov | None) -> float:
         return self.likelihood_ratio((), optima.positions[m]) / m
 
