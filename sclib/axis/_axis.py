@@ -189,9 +189,10 @@ class Axis:
         values = self.values
         if self.times is not None and (values.dtype.kind not in "iuf" or self._is_coded):
             values = self.times.rename(values.name)
-        if self.variable is not None and values.dtype.kind in "bm":
-            unit = ", in days" * (values.dtype.kind == "m")
-            return pd.Index(measured(values), name=f"{values.name}{unit}")
+        if self.variable is not None and values.dtype.kind == "b":
+            return pd.CategoricalIndex(values)
+        if self.variable is not None and values.dtype.kind == "m":
+            return pd.Index(measured(values), name=f"{values.name}, in days")
         is_scale = isinstance(values, pd.PeriodIndex) or values.dtype.kind in "iufM"
         if self.variable is not None or (is_scale and values.is_monotonic_increasing):
             return values

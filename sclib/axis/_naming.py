@@ -63,14 +63,18 @@ def _position_of(axis: Axis, threshold: Any) -> int:
     """How many observations have a value of ``order_by`` up to and including this one."""
     if axis.order_by is None:
         raise ValueError("threshold= is a value of order_by, so it needs that. A date is at=.")
-    if axis.variable is None:
-        return position_at(axis, threshold, "threshold")
-    if axis.variable.dtype == "category":
-        if threshold not in (levels := axis.variable.categories):
-            raise ValueError(f"threshold={threshold!r} is none of {listed(levels, 12)}.")
-    elif axis.variable.dtype.kind != "m" and not (is_number(threshold) or threshold in (0, 1)):
-        raise ValueError(f"threshold={threshold!r} must be a value of {axis.order_by!r}.")
-    return int(np.sum(axis.variable <= threshold))
+    values = axis.times if axis.variable is None else axis.variable
+    assert values is not None
+    if values.dtype == "category" and threshold not in values.categories:
+        raise ValueError(f"threshold={threshold!r} is none of {listed(values.categories, 12)}.")
+    if values.dtype.kind == "m" and is_number(threshold):
+        threshold = pd.Timedelta(days=threshold)
+    elif axis.variable is None and len(named := _rows_named(values, threshold)):
+        return int(named[-1]) + 1  # a year stands for its last day
+    try:
+        return int(np.sum(values <= threshold))
+    except (TypeError, ValueError):
+        raise ValueError(f"threshold={threshold!r} must be a value of {axis.order_by!r}.") from None
 
 
 def _could_be_a_value(axis: Axis, label: Label) -> bool:

@@ -21,9 +21,9 @@ class Places:
     ahead: IntArray | None
 
 
-def later_labels(axis: Axis, count: int) -> pd.Index:
-    """The labels that follow the sample. A calendar that cannot be continued is never guessed."""
-    found = axis.timeline.later(int(axis.rows.max()), count)
+def later_labels(axis: Axis, last: int, count: int) -> pd.Index:
+    """The labels after this row of the timeline. A calendar is continued, and never guessed."""
+    found = axis.timeline.later(last, count)
     if found is None and not axis.is_cross_section:
         raise ValueError(
             f"The labels up to {axis.name(len(axis))} keep to no calendar that can be continued. "
@@ -67,8 +67,8 @@ def _values(variable: pd.Index, rows: pd.DataFrame) -> FloatArray:
         found = Calendar.of(variable, True).later(variable, len(rows)) if counts else None
         if found is None:
             raise ValueError(
-                f"A new row's regime depends on its {name!r}. Pass new rows that hold the column "
-                "that order_by names."
+                f"A new row's regime depends on the ordering variable ({name}). Let order_by name "
+                "a column of the data, and pass new rows that hold it."
             )
         return measured(found)
     given = pd.Index(rows[name] if name in rows else rows.index.get_level_values(name))

@@ -1,6 +1,7 @@
 """The order of the rows: by time first, and then by any other variable."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from sclib._common import BoolArray, FloatArray, IntArray, listed, warn
 from sclib.axis._axis import Axis, named
 from sclib.axis._ties import untied
 from sclib.axis._times import is_time_name, times
+from sclib.axis._words import time_role
 
 
 def time_order(index: pd.Index) -> slice | IntArray:
@@ -47,7 +49,8 @@ def dates_in(order: pd.Index) -> pd.Index | None:
     if order.dtype.kind == "m":
         return None  # a duration is a variable like any other
     if order.dtype.kind in "iuf":
-        is_year = str(order.name).lower() == "year"
+        is_year = time_role(str(order.name)) == "year" and order.min() >= 1500
+        is_year |= str(order.name).lower() == "year"
         if not (is_year or (is_time_name(order.name) and order.dropna().is_unique)):
             return None
     return times(order)
@@ -68,7 +71,10 @@ def usable_rows(
     rows = np.flatnonzero(keep)
     if len(rows) == 0:
         raise ValueError("Every row has a missing value; leave out the column that is empty.")
-    warn_of_gaps(axis.labels, keep)
+    is_after_gap = (
+        np.diff(axis.timeline.slots[axis.rows], prepend=-1) > 1 if not keep.all() else False
+    )
+    warn_of_gaps(axis.labels, keep, is_after_gap)
     if axis.variable is not None:
         if not pooled:
             _refuse_words(axis.variable)
@@ -87,10 +93,10 @@ def _refuse_words(variable: pd.Index) -> None:
         )
 
 
-def warn_of_gaps(index: pd.Index, kept: BoolArray) -> None:
-    """Name the dropped rows, except at the ends, where lags and leads put them."""
+def warn_of_gaps(index: pd.Index, kept: BoolArray, is_after_gap: Any = False) -> None:
+    """Name the dropped rows, except at the ends, where lags and leads put them without a gap."""
     inside = np.logical_or.accumulate(kept) & np.logical_or.accumulate(kept[::-1])[::-1]
-    if (gaps := inside & ~kept).any():
+    if (gaps := (inside | is_after_gap) & ~kept).any():
         warn(f"Rows with missing values were dropped: {named(index[gaps])}.")
 
 

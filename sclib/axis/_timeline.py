@@ -8,7 +8,7 @@ import pandas as pd
 
 from sclib._common import FloatArray, IntArray
 from sclib.axis._calendar import Calendar
-from sclib.axis._times import as_labels, times
+from sclib.axis._times import as_labels, looks_coded, times
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +53,11 @@ class Timeline:
     def later(self, last: int, count: int) -> pd.Index | None:
         """The labels that follow the row `last`; None if the calendar cannot be continued."""
         labels = self.labels[: last + 1]
+        if looks_coded(self.calendar.times(labels)):
+            return None
         if self.calendar.is_timed:
-            found = self.calendar.later(labels, count)
-            return None if found is None else as_labels(found, labels)
+            found, end = self.calendar.later(labels, count), self.calendar.times(labels[-1:])[0]
+            return None if found is None else as_labels(found, labels, end)
         if labels.dtype.kind not in "iu" or not labels.is_monotonic_increasing:
             return numbered(count, len(labels) + 1)
         found = Calendar.of(labels, any_numbers=True).later(labels, count)

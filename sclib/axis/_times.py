@@ -15,8 +15,9 @@ _TIME_NAMES = {"date", "day", "month", "period", "quarter", "time", "week", "yea
 _TIME_NAMES |= {"yyyymm", "yyyymmdd"}
 #: These come round again, so alone they do not order anything.
 _PART_NAMES = {"hour", "minute", "mon", "qtr", "season", "weekday"}
-#: Dates as whole numbers, such as 19904, 199012 and 19901231, by how many digits they have.
-_CODES = {5: "%Y%q", 6: "%Y%m", 8: "%Y%m%d"}
+_YEARS = 1500, 2200
+#: Dates as whole numbers, such as 19904, 199004, 199012, 19901231 and 1990123123.
+_CODES = ("%Y%q", "%Y0%q", "%Y%m", "%Y%m%d", "%Y%m%d%H")
 
 
 def times(index: pd.Index) -> pd.Index | None:
@@ -59,36 +60,58 @@ def part_of_year(values: pd.Index) -> pd.Index | None:
     return pd.Index(values.map(numbers), dtype=int) if is_whole and len(numbers) <= 12 else None
 
 
-def as_labels(found: pd.Index, labels: pd.Index) -> pd.Index | None:
-    """New times in the form of old labels, where that is a number such as 199012."""
+def as_labels(found: pd.Index, labels: pd.Index, last: Any) -> pd.Index | None:
+    """New times in the form of old labels, if those are numbers, of which the `last` is a time."""
     if labels.nlevels > 1 and found.dtype.kind in "iuf":
         varying = [level for level in labels.levels if len(level) > 1]
         return None if len(varying) > 1 else found  # mere ranks of several levels
-    if labels.dtype.kind in "iuf" and found.dtype.kind not in "iuf":
-        found = found.strftime(_CODES[len(str(int(labels[-1])))]).astype(labels.dtype)
-    return found.rename(labels.name)
+    if labels.dtype.kind not in "iuf" or found.dtype.kind in "iuf":
+        return found.rename(labels.name)
+    if labels[-1] > _YEARS[1] + 1:
+        code = next(code for code in _CODES if last.strftime(code) == str(int(labels[-1])))
+        return found.strftime(code).astype(labels.dtype).rename(labels.name)
+    is_monthly = last.freqstr == "M"
+    new, old = (found.month, last.month) if is_monthly else (found.quarter, last.quarter)
+    # The fraction names the month or quarter, as in 1999.12 and 1999.4, or is a share of the year.
+    named = (unit for unit in (100, 10) if np.isclose(labels[-1] % 1 * unit, old))
+    unit = 12 if is_monthly else 4
+    unit = unit if np.ptp(np.diff(labels)) < 0.02 else next(named, unit)
+    digits = next((d for d in range(10) if np.allclose(np.round(labels, d), labels, 0, 1e-11)), 10)
+    start = round(2 * (unit * (labels[-1] - last.year) - old)) / 2 / unit  # 0, a half or one back
+    return pd.Index(np.round(found.year + new / unit + start, digits), name=labels.name)
+
+
+def looks_coded(labels: pd.Index) -> bool:
+    """Whether numbers that begin with a year jump now and then, as weeks do in 202052, 202101."""
+    if labels.dtype.kind not in "iu" or labels[0] < 10_000:
+        return False
+    return _YEARS[0] <= int(str(labels[0])[:4]) <= _YEARS[1] and len(set(np.diff(labels))) > 1
 
 
 def _from_numbers(index: pd.Index) -> pd.Index | None:
     if not len(index) or index.isna().all():
         return None
     least, most, is_named = index.min(), index.max(), is_time_name(index.name)
-    if least >= 1500 and most <= 2200:
-        return index
-    # Without a name, only codes that run on through a new year are surely no plain numbers.
-    is_code = not index.hasnans and least >= 15001 and most <= 22001231
-    if is_code and (is_named or (index.is_monotonic_increasing and _turns_a_year(least, most))):
+    if _YEARS[0] <= least and most <= _YEARS[1]:
+        is_fractional = not index.hasnans and (np.asarray(index) % 1).any()
+        found = _spelled([f"{year:.8f}".rstrip("0") for year in index]) if is_fractional else None
+        is_months = isinstance(found, pd.PeriodIndex) and found.nunique() == index.nunique()
+        return found if is_months and found.freqstr[0] in "MQ" else index  # type: ignore[union-attr]
+    is_code = not index.hasnans and least > 15_000 and most < 2_300_000_000
+    if is_code and (is_named or index.is_monotonic_increasing) and not (index % 1).values.any():
         text = index.astype(int).astype(str)
-        if (text.str.len() == len(text[0])).all() and len(text[0]) in _CODES:
-            with suppress(ValueError):
-                found = _from_text(text if least > 99999 else text.str[:4] + "Q" + text.str[4])
-                if found is not None:
-                    return found
+        if (text.str.len() == 5).all() and (is_named or text[0][:4] != text[-1][:4]):
+            text = text.str[:4] + "Q" + text.str[4]
+        if text.str.len().isin([6, 8, 10]).all() and (found := _spelled(text)) is not None:
+            return found
     return index if is_named and str(index.name).lower() not in _PART_NAMES else None
 
 
-def _turns_a_year(least: float, most: float) -> bool:
-    return str(int(least))[:4] != str(int(most))[:4]
+def _spelled(cells: Any) -> pd.Index | None:
+    """Numbers read as a file's dates would be, if they can be."""
+    with suppress(ValueError):
+        return _read(tuple(cell + "0" * cell.endswith(".") for cell in cells))
+    return None
 
 
 def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
@@ -100,9 +123,12 @@ def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
     (first, *rest), whole = levels, times(levels[0])
     if whole is None or not all(level.name is None or is_time_name(level.name) for level in rest):
         return None
-    if len(rest) == 1 and whole.dtype.kind in "iu" and (part := part_of_year(rest[0])) is not None:
+    if len(rest) == 1 and whole.dtype.kind in "iuf" and (part := part_of_year(rest[0])) is not None:
         is_monthly = part.max() == 12
-        fields = {"year": np.asarray(first, dtype=int), "month" if is_monthly else "quarter": part}
+        fields = {
+            "year": np.asarray(first, dtype=int),
+            "month" if is_monthly else "quarter": part.to_numpy(),
+        }
         return pd.PeriodIndex.from_fields(**fields, freq="M" if is_monthly else "Q")
     if all(level.name is not None and level.dtype.kind in "iuf" for level in rest):
         return pd.Index(pd.factorize(pd.MultiIndex.from_arrays([whole, *rest]), sort=True)[0])

@@ -120,7 +120,7 @@ class ModelLikelihood(Deviance):
         self, positions: Positions, i: int, where: Places, new: FloatArray, level: float
     ) -> FloatArray:
         """The mean, and quantiles of the fitted distribution."""
-        (fit, kept), X = self._fits(positions)[i], completed(self.sample, where, new, [])
+        (fit, kept), X = self._fits(positions)[i], completed(self.sample, where, new)
         if fit.recipe.by_row or not hasattr(fit.result, "get_distribution"):
             raise ValueError(
                 f"This {fit.name} cannot be forecast: it needs weights or offsets, or has no "

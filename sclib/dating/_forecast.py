@@ -13,8 +13,10 @@ from sclib.regression import continued
 from sclib.resampling import Feedback
 
 
-def completed(sample: Sample, where: Places, new: FloatArray, lags: list[int]) -> FloatArray:
-    """New regressors with trends and seasons filled in. Only the response's `lags` may stay NaN."""
+def completed(
+    sample: Sample, where: Places, new: FloatArray, feedback: Feedback | None = None
+) -> FloatArray:
+    """New regressors with trends and seasons filled in. Only the response's lags may stay NaN."""
     old = sample.X if sample.root_weights is None else sample.X / sample.root_weights[:, None]
     is_constant = np.ptp(old, axis=0) <= 1e-14 * np.abs(old[0])
     new, ahead = np.where(np.isnan(new) & is_constant, old[0], new), where.ahead
@@ -24,14 +26,19 @@ def completed(sample: Sample, where: Places, new: FloatArray, lags: list[int]) -
         known = continued(recent, len(recent) - 1 + ahead)
         new = np.where(np.isnan(new) & (np.ptp(recent, axis=0) > 0), known, new)
     missing = np.isnan(new)
-    if ahead is not None and np.array_equal(ahead, np.arange(1, len(new) + 1)):
-        missing[:, lags] = False
+    if feedback is not None and ahead is not None and (np.diff(ahead) == 1).all():
+        # A lag may stay open if it is of a forecast, or of a sample that runs on without a gap.
+        reach = feedback.lags.max() + 1
+        is_unbroken = ahead[0] == 1 and (np.diff(sample.axis.slots[-reach:]) == 1).all()
+        is_forecast = np.arange(len(new))[:, None] >= feedback.lags
+        is_plain = (feedback.sources == 0) | (ahead[0] == 1)
+        missing[:, feedback.columns] &= ~(is_unbroken | (is_forecast & is_plain))
     if missing.any():
         row, j = np.argwhere(missing)[0]
         raise ValueError(
             f"The forecast for {as_text(where.labels[row])} needs {sample.columns[j]!r}. Pass new "
             "rows that follow the sample without a gap and hold its variables. Of the response, "
-            "only plain lags and differences are followed."
+            "only plain lags and differences are followed, and not over repeated dates."
         )
     return new
 
@@ -41,7 +48,7 @@ def linear_forecast(
 ) -> FloatArray:
     """Columns of forecasts, lower and upper bounds. The band allows for the estimates' error."""
     feedback, n, steps, variance = Feedback.of(sample), sample.nobs, len(new), regime.variance
-    X = completed(sample, where, new, [] if feedback is None else feedback.columns.tolist())
+    X = completed(sample, where, new, feedback)
     if sample.root_weights is not None:
         warn("New rows have no weights, so the band takes each to have the last row's.")
         variance /= sample.root_weights[-1] ** 2

@@ -62,8 +62,9 @@ class Deviance(Objective):
             ratios = (deviances - deviances.min()) / factor
             lower, upper = span(edges[i] + cuts, ratios, position, level)
             # A shorter segment has no likelihood, so nothing beyond the last cut is ruled out.
-            found[0, i] = edges[i] + 1 if lower == edges[i] + cuts[0] else lower
-            found[1, i] = edges[i + 2] - 1 if upper == edges[i] + cuts[-1] else upper
+            first, last = edges[i] + both.sample.axis.edges[[1, -2]]
+            found[0, i] = first if lower == edges[i] + cuts[0] else lower
+            found[1, i] = last if upper == edges[i] + cuts[-1] else upper
         return found
 
     def walks(

@@ -45,9 +45,12 @@ class Noise(NamedTuple):
         return cls(np.delete(u, wild), wild)
 
 
-def schwarz_penalty(cost: Objective) -> float:
+def schwarz_penalty(cost: Objective, noise: Noise | None = None) -> float:
     """(p + 2)·ln n for p parameters in a segment, in the unit of the cost."""
-    return float((cost.breaking + 2) * np.log(cost.sample.nobs) * _unit(cost))
+    unit = _unit(cost)
+    if noise is not None and not isinstance(cost, Gaussian) and 0 < noise.values.var() < unit / 2:
+        unit = float(noise.values.var())  # breaks are so many that most blocks hold one
+    return float((cost.breaking + 2) * np.log(cost.sample.nobs) * unit)
 
 
 def shuffled_penalty(cost: SumOfSquares, noise: Noise, size: int) -> float:

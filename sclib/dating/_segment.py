@@ -92,12 +92,12 @@ def _at_penalty(cost: Objective, search: PenalisedSearch, penalty: float) -> "Pe
 
 def _by_default(cost: Objective, search: PenalisedSearch) -> "PenalisedPartition":
     """Breaks that are still to be found swell the noise, so the penalty falls as they are."""
-    least = schwarz_penalty(cost)
     if not isinstance(cost, SumOfSquares):
-        return _at_penalty(cost, search, least)
+        return _at_penalty(cost, search, schwarz_penalty(cost))
     resid, last = cost.fit.resid, np.inf
     while True:
         noise = Noise.of(resid)
+        least = schwarz_penalty(cost, noise)
         penalty = max(least, shuffled_penalty(cost, noise, search.min_size))
         if penalty > last / 2:
             break
@@ -105,21 +105,28 @@ def _by_default(cost: Objective, search: PenalisedSearch) -> "PenalisedPartition
         resid = cost._resid(found.positions)
         if penalty == least or cost.sample.k == 1 or not found.positions:
             break
-    return replace(found, _settings={**found._settings, "caution": _doubt(found, resid, noise)})
+    doubt = _doubt(found, resid, noise, least)
+    return replace(found, _settings={**found._settings, "caution": doubt})
 
 
-def _doubt(found: Partition, resid: FloatArray, noise: Noise) -> str | None:
+def _doubt(
+    found: "PenalisedPartition", resid: FloatArray, noise: Noise, least: float
+) -> str | None:
     """What the default penalty does not allow for, and the cure."""
     cost = found._objective
     assert isinstance(cost, SumOfSquares)
-    if not found.positions:
-        return None
-    if len(noise.wild):
+    if found.positions and len(noise.wild):
         return (
             f"The value at {cost.sample.axis.names(noise.wild + 1)} is wild, and the breaks beside "
             "it may only set it apart. Set it to NaN to leave it out."
         )
-    if caution(Null(cost.fit, lambda _: resid[:, None]), "bootstrap", None):
+    is_persistent = caution(Null(cost.fit, lambda _: resid[:, None]), "bootstrap", None)
+    if is_persistent and found.penalty > 2 * least:
+        return (
+            f"Large values come in short runs, which the default takes for noise. To date them, "
+            f"use penalty={least:.3g}; .plot_penalties() shows the penalties between."
+        )
+    if is_persistent and found.positions:
         return (
             "The errors are autocorrelated, which the default penalty takes for breaks. Raise "
             "penalty: .plot_penalties() shows which breaks last."
@@ -144,7 +151,8 @@ class PenalisedPartition(Partition):
         Parameters
         ----------
         penalties : list of float, optional
-            By default from a quarter of this one upwards, until no break is left.
+            By default from a quarter of this one upwards, until no break is left or they are
+            half a million times this one.
 
         Returns
         -------

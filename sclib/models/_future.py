@@ -25,7 +25,7 @@ def future_rows(sample: Sample, data: Any) -> tuple[Places, FloatArray]:
     if isinstance(data, Integral | float | str) or data is None:
         if (steps := count("data", data)) > MAX_STEPS:
             raise ValueError(f"{data:,} steps are past the limit of {MAX_STEPS:,}.")
-        rows = pd.DataFrame(index=later_labels(sample.axis, steps))
+        rows = pd.DataFrame(index=later_labels(sample.axis, sample.origin.end, steps))
     else:
         rows = _table(sample, data)
     where = places(sample.axis, rows)
@@ -50,7 +50,7 @@ def _table(sample: Sample, data: Any) -> pd.DataFrame:
         names = [name for name in sample.columns if name not in ("trend", sample.origin.trend)]
         if values.shape[1] != len(names):
             raise ValueError(f"New rows as an array need a column for each of {listed(names)}.")
-        return pd.DataFrame(values, later_labels(axis, len(values)), names)
+        return pd.DataFrame(values, later_labels(axis, sample.origin.end, len(values)), names)
     rows = as_table(data)
     if not len(rows):
         raise ValueError("There are no new rows to forecast.")
@@ -60,8 +60,8 @@ def _table(sample: Sample, data: Any) -> pd.DataFrame:
     elif axis.is_cross_section and axis.order_by in rows:
         return rows
     elif is_foreign(data) or is_unlabelled:
-        return rows.set_axis(later_labels(axis, len(rows)))
-    return rows.iloc[time_order(rows.index)]
+        return rows.set_axis(later_labels(axis, sample.origin.end, len(rows)))
+    return rows.iloc[time_order(axis.timeline.calendar.times(rows.index))]
 
 
 def _built(sample: Sample, rows: pd.DataFrame, follows: bool) -> dict[str, FloatArray]:
@@ -75,8 +75,13 @@ def _built(sample: Sample, rows: pd.DataFrame, follows: bool) -> dict[str, Float
         return {}
     if not follows and (isinstance(design, LagDesign) or looks_back(design.formula)):
         return {name: np.ones(len(rows)) for name in design.columns if name == "Intercept"}
-    last = sample.axis.timeline.labels[sample.axis.rows.max()]
-    if last in table.index:
+    last = sample.axis.timeline.labels[sample.origin.end]
+    if (
+        len(overlap := table.index.isin(rows.index).nonzero()[0])
+        and not sample.axis.is_cross_section
+    ):
+        table = table.iloc[: overlap[0]]
+    elif last in table.index:
         table = table.iloc[: np.flatnonzero(table.index == last)[-1] + 1]
     known, calendar = table[list(design.variables)], design.calendar
     known, rows = (part.set_axis(calendar.times(part.index)) for part in (known, rows))

@@ -104,6 +104,8 @@ def complete_rows(sample: Sample, pooled: bool = False) -> Sample:
         values = np.column_stack([sample.y, sample.X])
         refuse_infinite(values, (sample.response, *sample.columns), sample.axis.labels)
         complete = ~np.isnan(values).any(axis=1)
+    end = int(np.flatnonzero(~np.isnan(sample.y)).max(initial=-1))
+    sample = replace(sample, origin=replace(sample.origin, end=end))
     rows = usable_rows(sample.axis, lambda: np.column_stack([sample.y, sample.X]), complete, pooled)
     return sample[rows]
 
@@ -119,10 +121,24 @@ def formula_rows(
     axis, rows = read_axis(data.index, data, order_by, pooled and not looks_back(formula))
     table = data if isinstance(rows, slice) else data.iloc[rows].set_axis(axis.labels)
     design, y, X = learn(formula, table, context)
+    if looks_back(formula):
+        _warn_of_file_order(axis)
     origin = Origin(formula, design, table.copy(deep=False))
     return Sample(
         y.copy(), X, axis, design.response, design.columns, origin, np.arange(len(data))[rows]
     )
+
+
+def _warn_of_file_order(axis: Axis) -> None:
+    """An ordering variable that counts is probably time, which the lags then do not follow."""
+    if (counts := axis.variable) is None or axis.timeline.times is not None:
+        return
+    is_counter = counts.dtype.kind in "iuf" and len(set(np.diff(np.sort(counts)))) == 1
+    if is_counter and not counts.is_monotonic_increasing:
+        warn(
+            f"Lags follow the rows as they come, and not order_by={counts.name!r}. If that is "
+            "time, sort the data by it first, or call it 'time'."
+        )
 
 
 def array_rows(model: Model, first_label: int = 1) -> Sample:

@@ -39,6 +39,8 @@ def _ordering_variable(order_by: Any, index: pd.Index, data: Any) -> pd.Index | 
     elif (foreign := as_pandas(order_by)) is not order_by:
         order_by = pd.Index(foreign)
     name = getattr(order_by, "name", None) or "the given values"
+    if isinstance(data, pd.DataFrame) and name in data and not _is_same(order_by, data[name]):
+        name = f"transformed {name}"  # so that no new row's column passes for it
     if isinstance(order_by, pd.Series) and not order_by.index.equals(index):
         if order_by.index.is_unique and index.isin(order_by.index).all():
             order_by = order_by.loc[index]
@@ -54,3 +56,9 @@ def _ordering_variable(order_by: Any, index: pd.Index, data: Any) -> pd.Index | 
         plain = order.astype(object).where(order.notna(), np.nan).infer_objects()
         order = plain if plain.dtype.kind in "biuf" else order  # numbers, however they are held
     return order
+
+
+def _is_same(given: Any, column: pd.Series) -> bool:
+    if isinstance(given, pd.Series) and given.index.is_unique and column.index.is_unique:
+        given = given.reindex(column.index)
+    return bool(pd.Index(given).equals(pd.Index(column)))

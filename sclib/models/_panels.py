@@ -32,7 +32,8 @@ def refuse_panel(index: pd.Index, data: pd.DataFrame | None = None) -> None:
 def _message(unit: str, selection: str) -> str:
     return (
         f"The data is a panel: its times repeat, with a series for each {unit}. This needs one "
-        f"series in time. Pass {selection}, or the average over the units at each time."
+        f"series in time. Pass {selection}, or the average over the units at each time. If the "
+        "rows are a cross-section, leave out the column of times."
     )
 
 

@@ -25,6 +25,7 @@ class Origin:
     arrays: tuple[FloatArray, FloatArray, pd.Index] | None = None  # y, X and labels, likewise
     fit: Adapter | None = None  # the user's fitted model
     dynamic: bool = False
+    end: int = -1  # the timeline's last row with a response, which forecasts follow
     trend: str | None = None  # the column that was added to hold the axis' time
     leads_and_lags: tuple[str, ...] = ()  # the columns that `dols` added, which never break
 

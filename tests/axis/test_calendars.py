@@ -162,3 +162,61 @@ def test_a_far_forecast_of_seconds_takes_no_memory():
     start = "import numpy as np, pandas as pd; far = pd.Timedelta(hours=1)\n"
     before, after = peak_megabytes(start + job, "far = pd.Timedelta(days=9000)\n" + job)
     assert after - before < 50
+
+
+DAYS = pd.date_range("2020-01-01", periods=65)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        DAYS.strftime("%Y%m%d").astype(int),
+        pd.bdate_range("2020-01-01", periods=65).strftime("%Y%m%d").astype(int),
+        pd.date_range("2020-12-29 10:00", periods=65, freq="h").strftime("%Y%m%d%H").astype(int),
+        pd.period_range("2000Q1", periods=65, freq="Q").strftime("%Y0%q").astype(int),
+        MONTHS.strftime("%Y.%m").astype(float),
+        pd.Index(np.round(1990 + np.arange(65) / 12, 3)),
+        pd.Index(np.round(1990 + np.arange(65) / 12, 10)),
+        pd.Index(1990 + np.arange(65) / 4),
+    ],
+)
+def test_dates_written_as_numbers_run_on(index):
+    assert list(forecast_labels(index[:59], "y ~ lag(y)")) == list(index[59:])
+
+
+def test_weeks_written_as_numbers_are_not_guessed():
+    with pytest.raises(ValueError, match="no calendar"):
+        forecast_labels(
+            pd.date_range("2019-01-07", periods=100, freq="W").strftime("%G%V").astype(int)
+        )
+
+
+@pytest.mark.parametrize("kind", [int, float])
+def test_the_levels_year_and_month_are_months(kind):
+    levels = [MONTHS.year.astype(kind), MONTHS.month.astype(kind)]
+    index = pd.MultiIndex.from_arrays(levels, names=["year", "month"])
+    assert list(forecast_labels(index[:59], "y ~ lag(y)")) == list(MONTHS[59:])
+
+
+def test_a_forecast_follows_the_last_observation_even_if_that_has_no_lag():
+    table = pd.DataFrame({"y": NOISE[:60].cumsum()}, MONTHS[:60]).drop(MONTHS[58])
+    with pytest.warns(UserWarning, match="dropped: 2004-12"):
+        fit = breakpoints("y ~ lag(y)", table).select(0)
+    (a, b), found = fit.params.iloc[0], fit.predict(2)["forecast"]
+    assert list(found.index) == list(MONTHS[60:62])
+    assert_allclose(found, [first := a + b * table["y"].iloc[-1], a + b * first])
+
+
+def test_the_sample_settles_how_new_dates_in_text_are_read():
+    table = pd.DataFrame({"y": NOISE[:65] + np.arange(65)}, DAYS.strftime("%d/%m/%Y"))
+    fit = sclib.trend_breaks("y ~ 1", table[:31]).select(0)
+    assert_allclose(fit.predict(table[31:34])["forecast"], fit.predict(3)["forecast"])
+
+
+def test_lags_that_do_not_follow_a_counter_warn():
+    table = pd.DataFrame({"t": np.arange(60), "yr": 1900 + np.arange(60), "y": NOISE[:60].cumsum()})
+    shuffled = table.sample(frac=1, random_state=0).reset_index(drop=True)
+    with pytest.warns(UserWarning, match="not order_by='t'"):
+        breakpoints("y ~ lag(y)", shuffled, order_by="t")
+    found = breakpoints("y ~ lag(y)", shuffled, order_by="yr").table["rss"]
+    assert_allclose(found, breakpoints("y ~ lag(y)", table).table["rss"])

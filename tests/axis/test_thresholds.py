@@ -47,7 +47,7 @@ def test_a_new_row_is_forecast_from_its_own_regime():
 
 
 def test_a_forecast_needs_the_variable_unless_it_just_counts():
-    with pytest.raises(ValueError, match="regime depends on its 'income'"):
+    with pytest.raises(ValueError, match="regime depends on the ordering variable \\(income"):
         breakpoints("food ~ 1", HOMES, **BY).select(1).predict(2)
     fit = breakpoints("food ~ 1", HOMES.assign(t=HOMES["income"].rank()), order_by="t").select(1)
     assert_allclose(fit.predict(2)["forecast"], fit.params.iloc[-1, 0])
@@ -122,3 +122,20 @@ def test_a_diagonal_matrix_is_weights():
     X, variances = sm.add_constant(HOMES["income"]), HOMES["income"].to_numpy()
     fits = [sm.GLS(HOMES["food"], X, sigma).fit() for sigma in (variances, np.diag(variances))]
     assert_allclose(*(f_statistics(fit).path for fit in fits))
+
+
+def test_a_transformed_variable_is_not_taken_for_its_column():
+    fit = breakpoints("food ~ 1", HOMES, order_by=np.log(HOMES["income"])).select(1)
+    with pytest.raises(ValueError, match="transformed income"):
+        fit.predict(HOMES[:2])
+
+
+def test_a_threshold_of_dates_or_durations_need_not_occur():
+    days = pd.bdate_range("2020-01-01", periods=200)
+    table, right = HOMES.assign(day=days, wait=days - days[0]), chow_test(*ENGEL, at=47).statistic
+    assert str(days[47].date()) == "2020-03-06"
+    for options in (
+        {"order_by": "day", "threshold": "2020-03-07"},
+        {"order_by": "wait", "threshold": 66},
+    ):
+        assert chow_test("food ~ income", table, **options).statistic == pytest.approx(right)

@@ -159,3 +159,11 @@ def test_a_shift_in_the_mean_is_not_called_a_change_in_variance_without_a_word()
 def test_a_change_in_variance_alone_seldom_gets_that_caution():
     noise = np.random.default_rng(0).standard_normal((40, 150)) * np.repeat([1, 5], [110, 40])
     assert sum("mean seems" in repr(variance_breaks(y)) for y in noise) <= 2
+
+
+def test_short_regimes_are_found_and_shorter_ones_get_the_penalty_that_finds_them():
+    noise = np.random.default_rng(0).standard_normal(160)
+    assert segment(noise + np.tile(np.repeat([0, 10], 8), 10)).positions == tuple(range(8, 160, 8))
+    pulses = noise + 8 * (np.arange(160) % 40 < 3) * (np.arange(160) > 3)
+    advice = float(repr(segment(pulses)).split("use penalty=")[1].split(";")[0])
+    assert segment(pulses, penalty=advice).positions == (40, 43, 80, 83, 120, 123)
