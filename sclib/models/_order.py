@@ -37,6 +37,8 @@ def variable_named(given: Any, index: pd.Index, data: Any, argument: str = "orde
     elif (foreign := as_pandas(given)) is not given:
         given = pd.Index(foreign)
     name = getattr(given, "name", None) or "the given values"
+    if isinstance(data, pd.DataFrame) and name in data and not _is_same(given, data[name]):
+        name = f"transformed {name}"  # so that no new row's column passes for it
     if isinstance(given, pd.Series) and not given.index.equals(index):
         if given.index.is_unique and index.isin(given.index).all():
             given = given.loc[index]
@@ -52,3 +54,9 @@ def variable_named(given: Any, index: pd.Index, data: Any, argument: str = "orde
         plain = order.astype(object).where(order.notna(), np.nan).infer_objects()
         order = plain if plain.dtype.kind in "biuf" else order  # numbers, however they are held
     return order
+
+
+def _is_same(given: Any, column: pd.Series) -> bool:
+    if isinstance(given, pd.Series) and given.index.is_unique and column.index.is_unique:
+        given = given.reindex(column.index)
+    return bool(pd.Index(given).equals(pd.Index(column)))
