@@ -76,10 +76,8 @@ def _built(sample: Sample, rows: pd.DataFrame, follows: bool) -> dict[str, Float
     if not follows and (isinstance(design, LagDesign) or looks_back(design.formula)):
         return {name: np.ones(len(rows)) for name in design.columns if name == "Intercept"}
     last = sample.axis.timeline.labels[sample.origin.end]
-    if (
-        len(overlap := table.index.isin(rows.index).nonzero()[0])
-        and not sample.axis.is_cross_section
-    ):
+    is_alike = table.index.dtype == rows.index.dtype and sample.axis.times is not None
+    if is_alike and len(overlap := np.flatnonzero(table.index.isin(rows.index))):
         table = table.iloc[: overlap[0]]
     elif last in table.index:
         table = table.iloc[: np.flatnonzero(table.index == last)[-1] + 1]
