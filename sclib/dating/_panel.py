@@ -1,8 +1,10 @@
 """Breaks that are common to the units of a panel: the objective, and its searches over periods."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
+from math import comb
 from typing import Any, Self
 
 import numpy as np
@@ -180,8 +182,8 @@ class _Jointly:
         exact = _exactly_searched(cuts, most)
         found = [(), *(self._best(_every(cuts.n, cuts.size, m + 1)) for m in range(exact))]
         if exact < most:
-            even = (cuts.n * np.arange(1, m + 1) // (m + 1) for m in range(exact + 1, most + 1))
-            found = local_optima(self, found, map(cuts.nearest, even), most, False)
+            starts = [start for m in range(exact + 1, most + 1) for start in self._starts(m)]
+            found = local_optima(self, found, starts, most, False)
         return Optima(np.array([stable, *map(self.rss, found[1:])]), tuple(found))
 
     def rss(self, positions: Positions) -> float:
@@ -195,6 +197,16 @@ class _Jointly:
 
     def neighbours(self, positions: Positions) -> list[Positions]:
         return [positions[:j] + positions[j + 1 :] for j in range(len(positions))]
+
+    def _starts(self, m: int) -> Iterator[Positions]:
+        """Breaks at even distances, and the best on as fine a grid as can be tried in full."""
+        cuts = self.cuts
+        yield cuts.nearest(cuts.n * np.arange(1, m + 1) // (m + 1))
+        for step in range(1, cuts.size + 1):
+            count, size = cuts.n // step, -(-cuts.size // step)
+            if 0 < comb(max(count - (m + 1) * size + m, 0), m) <= _EXHAUSTIVE:
+                yield self._best(step * _every(count, size, m))
+                return
 
     def _best(self, partitions: IntArray) -> Positions:
         return tuple(partitions[self.costs(partitions).argmin()].tolist())

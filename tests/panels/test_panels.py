@@ -87,7 +87,7 @@ def test_the_local_search_says_so_and_finds_plain_breaks(monkeypatch):
     table = firms(2, 20, 30, shift=0)
     table["y"] += table["x"] * np.searchsorted([2006, 2012, 2018, 2024], table["year"])
     exact = breakpoints(F, table, **FIRM)
-    monkeypatch.setattr(_panel, "_EXHAUSTIVE", 0)
+    monkeypatch.setattr(_panel, "_EXHAUSTIVE", 300)
     local = breakpoints(F, table, **FIRM)
     assert "exact up to m = 2" in repr(local)
     assert "exact up to" not in repr(exact)
