@@ -82,16 +82,23 @@ def sums(V: FloatArray, codes: IntArray) -> FloatArray:
 
 def demeaned(V: FloatArray, codes: IntArray | None) -> FloatArray:
     """Each column less its mean for each code."""
-    return V if codes is None else V - (sums(V, codes) / np.bincount(codes)[:, None])[codes]
+    return V if codes is None else V - (sums(V, codes) / np.bincount(codes)[:, None]).take(codes, 0)
 
 
-def within_products(Z: FloatArray, periods: IntArray, groups: IntArray | None) -> Any:
-    """AᵀA, where A has Z's columns for each period alone, less the means of the groups."""
+def by_period(Z: FloatArray, periods: IntArray) -> Any:
+    """The sparse matrix with Z's columns for each period alone."""
     from scipy import sparse
 
     (n, q), width = Z.shape, (periods[-1] + 1) * Z.shape[1]
-    places = np.repeat(np.arange(n), q), (periods[:, None] * q + np.arange(q)).ravel()
-    A = sparse.csr_array((Z.ravel(), places), (n, width))
+    columns = (periods[:, None] * q + np.arange(q)).ravel()
+    return sparse.csr_array((Z.ravel(), columns, q * np.arange(n + 1)), (n, width))
+
+
+def within_products(Z: FloatArray, periods: IntArray, groups: IntArray | None) -> FloatArray:
+    """The cross-products of those columns, less the means of the groups."""
+    from scipy import sparse
+
+    A, n = by_period(Z, periods), len(Z)
     products = (A.T @ A).toarray()
     if groups is not None:
         roots = np.bincount(groups)[groups] ** -0.5
@@ -99,4 +106,4 @@ def within_products(Z: FloatArray, periods: IntArray, groups: IntArray | None) -
         for first in range(0, totals.shape[0], 1000):  # so that few units are ever dense at once
             block = totals[first : first + 1000].toarray()
             products -= block.T @ block
-    return products
+    return np.asarray(products)

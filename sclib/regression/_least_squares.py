@@ -104,11 +104,13 @@ class LeastSquares:
 
     def resid_of(self, Y: FloatArray) -> FloatArray:
         """Residuals of other responses, a column each, on the same regressors."""
-        if self.sample.levels is not None:
+        if self.sample.levels is None:
+            Q = self.sample.X @ self.whitener
+        else:
             if "effects" not in self.shared:
-                self.shared["effects"] = Effects.of(self.sample)
-            Y = self.shared["effects"].absorb(Y)
-        Q = self.sample.X @ self.whitener
+                self.shared["effects"] = Effects.of(self.sample), self.sample.X @ self.whitener
+            effects, Q = self.shared["effects"]
+            Y = effects.absorb(Y)
         return Y - Q @ (Q.T @ Y)
 
 

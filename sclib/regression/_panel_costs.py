@@ -7,12 +7,13 @@ orthonormal, so that one threshold tells what is left of any of them from roundi
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, compiled
 from sclib.models import Sample
-from sclib.regression._effects import Effects, demeaned, sums, within_products
+from sclib.regression._effects import Effects, by_period, demeaned, within_products
 from sclib.regression._least_squares import leftover
 
 #: From partitions, a row each, to their RSS.
@@ -32,7 +33,7 @@ class Steps:
 
     def costs(self, u: FloatArray) -> Costs:
         """For a response whose residuals in the stable model are u."""
-        products = _onward(sums(self.Z * u[:, None], self.sample.axis.extent[1:] - 1))
+        products = _onward((self._by_period @ u).reshape(-1, self.Z.shape[1]))
         return partial(_in_batches, partial(self._rss, products.ravel(), float(u @ u)))
 
     def _rss(self, products: FloatArray, total: float, partitions: IntArray) -> FloatArray:
@@ -41,6 +42,10 @@ class Steps:
         gram = self._gram[columns[:, :, None], columns[:, None]] + 1e-13 * np.eye(columns.shape[1])
         slopes = np.linalg.solve(gram, products[columns, None])[..., 0]
         return np.asarray(total - np.vecdot(slopes, products[columns]))
+
+    @cached_property
+    def _by_period(self) -> Any:
+        return by_period(self.Z, self.sample.axis.extent[1:] - 1).T.tocsr()
 
     @cached_property
     def _gram(self) -> FloatArray:
@@ -55,7 +60,7 @@ class Steps:
             gram -= shared @ inverse @ shared.T
         left, sizes, _ = np.linalg.svd(effects.absorb(np.hstack([self.Z, self.F])), False)
         for stable in left.T[sizes > 1e-9]:
-            loads = sums(self.Z * stable[:, None], periods).ravel()
+            loads = self._by_period @ stable
             gram -= np.outer(loads, loads)
         gram = _onward(_onward(gram.reshape(count, q, count, q)).transpose(2, 3, 0, 1))
         return gram.reshape(count * q, -1)
@@ -101,8 +106,8 @@ class Segments:
             rows = map(slice, axis.edges[starts], axis.edges[ends])
             left = (Effects.of(self.sample[one]).absorb(V[one]) for one in rows)
             return np.array([one.T @ one for one in left])
-        by_period = np.array([part.T @ part for part in np.split(V, axis.edges[1:-1])])
-        totals = np.concatenate([0 * by_period[:1], np.cumsum(by_period, axis=0)])
+        own = np.array([part.T @ part for part in np.split(V, axis.edges[1:-1])])
+        totals = np.concatenate([0 * own[:1], np.cumsum(own, axis=0)])
         found = totals[ends] - totals[starts]
         if groups is not None:
             order, periods = self._by_unit, axis.extent[1:] - 1

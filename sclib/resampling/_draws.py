@@ -12,7 +12,7 @@ from sclib._common import FloatArray, IntArray, count
 from sclib.regression import LeastSquares, regimes_of, solve
 from sclib.resampling._breaks import with_further_breaks
 from sclib.resampling._feedback import Feedback
-from sclib.resampling._panels import PanelSieve
+from sclib.resampling._panels import PanelSieve, unshrunk
 from sclib.resampling._sieve import Alternative, Sieve
 
 RESAMPLING = ("simulated", "bootstrap", "sieve")
@@ -141,14 +141,15 @@ class Resampling:
                 "is what this tests. Use method='simulated'."
             )
         batches = replace(self, batch=min(self.batch, max(1, _BATCH_CELLS // len(axis))))
-        normals = batches.normals(int(axis.extent[-1]))
+        normals, resid = batches.normals(int(axis.extent[-1])), unshrunk(fit, resid)
         if self.method == "bootstrap":
             return (resid[:, None] * z[axis.extent[1:] - 1] for z in normals)
 
         def alternative(E: FloatArray) -> FloatArray:
             return null.tested_resid(breaks + fit.resid_of(E))
 
-        return PanelSieve.of(axis).errors(resid, alternative, normals)
+        tested = null.tested_resid(fit.resid[:, None])[:, 0]
+        return PanelSieve.of(axis).errors(resid, tested, alternative, normals)
 
     def _sieved(self, null: Null, breaks: FloatArray | None) -> Iterator[FloatArray]:
         """Batches of errors. Given the null's own `breaks`, each is matched to the observed fit."""

@@ -4,13 +4,14 @@ All units take the same sign in a period, which keeps any dependence among them.
 fits one autoregression to all the units, and gives the signs to its innovations.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, compiled
 from sclib.axis import Axis
+from sclib.regression import LeastSquares, sums
 from sclib.resampling._sieve import Alternative
 
 #: Rounds and draws in which the autoregression is freed of its bias.
@@ -40,31 +41,54 @@ class PanelSieve:
         return np.asarray(np.linalg.lstsq(past @ past.T, past @ u)[0])
 
     def errors(
-        self, resid: FloatArray, alternative: Alternative, signs: Iterator[FloatArray]
+        self,
+        resid: FloatArray,
+        tested: FloatArray,
+        alternative: Alternative,
+        normals: Iterator[FloatArray],
     ) -> Iterator[FloatArray]:
-        """Batches of errors like the null model's `resid`, for batches of signs by period.
+        """Batches of errors like the null model's `resid`, with the signs of each period's normal.
 
-        Effects and fitted breaks bias the autoregression down, so its coefficients are those
-        with which drawn errors give the observed fit, to the residuals of the `alternative`.
+        Effects and fitted breaks bias the autoregression down. So its coefficients are those with
+        which drawn errors, through the `alternative`, give the fit of the `tested` residuals.
         """
-        observed = params = self.fitted(alternative(resid[:, None])[:, 0])
+        observed = params = self.fitted(tested)
         trials = np.random.default_rng(0).standard_normal((self.periods[-1] + 1, _DRAWS))
         for _ in range(_ROUNDS):
-            found = [*map(self.fitted, alternative(self._drawn(resid, params, trials)).T)]
+            found = [*map(self.fitted, alternative(self._drawing(resid, params)(trials)).T)]
             params = params + observed - np.median(found, axis=0)
             params = params / max(np.abs(params).sum(), 1)  # at most a unit root
-        return (self._drawn(resid, params, batch) for batch in signs)
+        return map(self._drawing(resid, params), normals)
 
-    def _drawn(self, resid: FloatArray, params: FloatArray, signs: FloatArray) -> FloatArray:
-        innovations = resid - params @ np.append(resid, 0.0)[self.earlier]
-        shocks = np.sign(signs.T)[:, self.periods] * innovations
-        return _recursion(np.pad(shocks, ((0, 0), (0, 1))), params, self.earlier)[:, :-1].T
+    def _drawing(self, resid: FloatArray, params: FloatArray) -> Callable[[FloatArray], FloatArray]:
+        shocks = resid - params @ np.append(resid, 0.0)[self.earlier]
+        return lambda normals: (
+            _recursion(shocks, np.sign(normals.T, order="C"), params, self.periods, self.earlier)[
+                :, :-1
+            ].T
+        )
+
+
+def unshrunk(fit: LeastSquares, resid: FloatArray) -> FloatArray:
+    """Each period's residuals times (I − H)^−½, as in HC2: the fit takes up part of its shock."""
+    Q, periods = fit.sample.X @ fit.whitener, fit.sample.axis.extent[1:] - 1
+    parts = np.split(Q, fit.sample.axis.edges[1:-1])
+    leverages, directions = np.linalg.eigh(np.array([part.T @ part for part in parts]))
+    roots = np.sqrt(np.maximum(1 - leverages, 1e-8))
+    along = np.vecdot(directions.mT, sums(Q * resid[:, None], periods)[:, None])
+    moves = np.vecdot(directions, (along * (roots > 1e-3) / (roots + roots**2))[:, None])
+    return np.asarray(resid + np.vecdot(Q, moves[periods]))
 
 
 @compiled
-def _recursion(errors: FloatArray, params: FloatArray, earlier: IntArray) -> FloatArray:
-    for draw in range(len(errors)):
-        for t in range(earlier.shape[1]):
+def _recursion(
+    shocks: FloatArray, signs: FloatArray, params: FloatArray, periods: IntArray, earlier: IntArray
+) -> FloatArray:
+    errors = np.zeros((len(signs), len(shocks) + 1))
+    for draw in range(len(signs)):
+        for t in range(len(shocks)):
+            value = signs[draw, periods[t]] * shocks[t]
             for lag in range(len(params)):
-                errors[draw, t] += params[lag] * errors[draw, earlier[lag, t]]
+                value += params[lag] * errors[draw, earlier[lag, t]]
+            errors[draw, t] = value
     return errors
