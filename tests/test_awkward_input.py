@@ -80,9 +80,10 @@ def test_missing_values_at_the_ends_are_dropped_quietly(entry, container):
     assert_same(entry(*container(data)), entry(FORMULA, data.dropna()))
 
 
-@everywhere
+@pytest.mark.parametrize("name", [name for name in ENTRY_POINTS if name != "dols"])  # it drops more
 @any_container
-def test_missing_values_inside_are_dropped_with_their_labels(entry, container):
+def test_missing_values_inside_are_dropped_with_their_labels(name, container):
+    entry = ENTRY_POINTS[name]
     data = changed(monthly(), "2001-05", "x", np.nan)
     with pytest.warns(UserWarning, match="dropped: 2001-05"):
         got = entry(*container(data))

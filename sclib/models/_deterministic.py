@@ -18,7 +18,8 @@ def is_deterministic(x: FloatArray, axis: Axis) -> bool:
     Time may count observations, steps of the calendar or days.
     """
     count, rounding = np.arange(len(x)), 1e-14 * np.abs(x).max()
-    clocks, steps = [1.0 * count], [count]
+    clocks: list[FloatArray] = [1.0 * count]
+    steps: list[IntArray] = [count]
     if np.count_nonzero(np.diff(np.sort(x)) > rounding) < min(_FEW_VALUES, len(x) // 2):
         return True
     if not axis.has_ties:

@@ -1,14 +1,14 @@
 """No long-run relation between series that wander, against one that may shift once."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from sclib._common import FloatArray, IntArray, Model, compiled, fraction, one_of
 from sclib.models import Sample, linear_sample
-from sclib.regression import independent_columns, least_squares
+from sclib.regression import independent_columns, least_squares, triangle
 from sclib.resampling import Resampling
 from sclib.trends._dickey_fuller import (
     LONG,
@@ -20,6 +20,7 @@ from sclib.trends._dickey_fuller import (
     observed,
     require_series,
     require_size,
+    stretched,
     t_statistic,
 )
 from sclib.trends._result import UnitRootTest
@@ -115,7 +116,8 @@ def gregory_hansen(
         draws = null_draws(test, batches, lags)
     else:
         if method == "limit" or n > LONG:
-            test, lags = test.stretched(LONG, trim), 0
+            steady, lags = stretched(steady, axis.time), 0
+            test = _Residuals(np.arange(LONG), steady, shifting, candidates(LONG, trim))
         drift = None if method == "limit" else _drift(x)
         draws = null_draws(test, _walks(resampling, len(test.slots), len(random), drift), lags)
 
@@ -140,7 +142,7 @@ def long_run_columns(sample: Sample, user: str) -> list[int]:
 def _drift(x: FloatArray) -> FloatArray:
     """How far the regressors travel, in standard deviations of independent walks without drift."""
     steps = np.diff(x, axis=0)
-    spread = np.linalg.qr(steps - steps.mean(axis=0), mode="r")
+    spread = triangle(steps - steps.mean(axis=0))
     return np.asarray(np.linalg.lstsq(spread.T, x[-1] - x[0], rcond=0)[0])
 
 
@@ -168,13 +170,6 @@ class _Residuals:
     #: How many coefficients shift: the constant's, and then those of the random regressors.
     shifting: int
     candidates: IntArray
-
-    def stretched(self, n: int, trim: float) -> "_Residuals":
-        """The same test on n observations that span the same time."""
-        at = np.linspace(self.slots[0], self.slots[-1], n)
-        steady = np.column_stack([np.interp(at, self.slots, column) for column in self.steady.T])
-        steady = steady[:, independent_columns(steady)]
-        return replace(self, slots=np.arange(n), steady=steady, candidates=candidates(n, trim))
 
     def lags(self, series: FloatArray) -> IntArray:
         """By AIC at the most promising date, since a shift that is left out looks like lags."""

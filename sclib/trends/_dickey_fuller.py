@@ -105,9 +105,20 @@ def candidates(n: int, trim: float) -> IntArray:
     return np.arange(floor_share(n, trim) + 1, min(n - floor_share(n, trim), n - 1) + 1)
 
 
+def stretched(X: FloatArray, time: FloatArray) -> FloatArray:
+    """A constant, and deterministic regressors at `LONG` even steps over the same time.
+
+    Only slow ones, such as trends and shifts, shape the limit distribution. Seasons are left out.
+    """
+    is_slow = (np.diff(X, axis=0) ** 2).sum(axis=0) < min(1000, len(X) / 2) * X.var(axis=0)
+    at = np.linspace(time[0], time[-1], LONG)
+    X = np.column_stack([np.ones(LONG), *(np.interp(at, time, x) for x in X.T[is_slow])])
+    return X[:, independent_columns(X)]
+
+
 def has_lags(slots: IntArray, lags: int) -> FloatArray:
     """1 for an observation with Δy and this many lags of it, none across a gap, and else 0."""
-    return 1.0 * (slots - lagged(slots, np.arange(len(slots)), lags + 1) == lags + 1)
+    return np.where(slots - lagged(slots, np.arange(len(slots)), lags + 1) == lags + 1, 1.0, 0.0)
 
 
 def most_lags(slots: IntArray, k: int) -> int:

@@ -105,7 +105,7 @@ def _with_steps(rows: Sample, random: list[int], leads: int, lags: int) -> Sampl
 
 def _complete(rows: Sample) -> FloatArray:
     values = np.column_stack([rows.X, rows.y])
-    return values[np.isfinite(values).all(axis=1)]
+    return np.compress(np.isfinite(values).all(axis=1), values, axis=0)
 
 
 def _by_bic(

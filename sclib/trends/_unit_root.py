@@ -19,6 +19,7 @@ from sclib.trends._dickey_fuller import (
     observed,
     require_series,
     require_size,
+    stretched,
     t_statistic,
 )
 from sclib.trends._result import UnitRootTest
@@ -115,8 +116,8 @@ def unit_root_test(
     elif method == "limit" or n > LONG:
         t, length, lags = np.arange(1.0, LONG + 1), LONG, 0
         place = None if known is None else int(np.clip(round(known / n * LONG), 3, LONG - 3))
-        line = np.column_stack([t**0, t])
-        test = _regression(Terms(t, t**0, terms.powers), np.arange(LONG), line, trim, place)
+        X = stretched(np.column_stack([terms.t, *map(own.unweighted, own.X.T)]), terms.t)
+        test = _regression(Terms(t, t**0, terms.powers), np.arange(LONG), X, trim, place)
     draws = null_draws(test, map(np.transpose, resampling.walks(length, steps)), lags)
 
     settings = {**own.settings, "shape": shape, "trim": trim, **resampling.settings}

@@ -22,8 +22,10 @@ RESULTS = {
     "variances": sclib.variance_breaks,
     "broken variance": lambda f, d: sclib.variance_breaks(f, d).select(1),
     "segment": sclib.segment,
-    "unit root": lambda f, d: sclib.unit_root_test("y ~ 1", d, reps=99),
-    "known date": lambda f, d: sclib.unit_root_test("y ~ 1", d, reps=99, at=d.index[40]),
+    "unit root": lambda f, d: sclib.unit_root_test(f.split("~")[0] + "~ 1", d, reps=99),
+    "known date": lambda f, d: sclib.unit_root_test(
+        f.split("~")[0] + "~ 1", d, reps=99, at=d.index[40]
+    ),
     "cointegration": lambda f, d: sclib.cointegration_test(f, d, reps=99),
     "dols": sclib.dols,
     "new monitor": sclib.monitor,

@@ -122,3 +122,12 @@ def test_random_regressors_are_refused(make, n):
     x = make(np.random.default_rng(4).standard_normal(n))
     with pytest.raises(ValueError, match=r"not 'x'.*cointegration_test"):
         unit_root_test("y ~ x", {"y": WALK[:n], "x": x})
+
+
+def test_the_limit_depends_on_a_curved_trend_and_not_on_seasons():
+    plain, seasonal, curved = (
+        unit_root_test(f"y ~ {terms}", calendar(MONTHS), at="2004-01", method="limit", reps=199)
+        for terms in ("1", "C(month)", "I(t**2)")
+    )
+    assert seasonal.critical_value() == pytest.approx(plain.critical_value())
+    assert curved.critical_value(0.5) < plain.critical_value(0.5) - 0.2
