@@ -75,6 +75,16 @@ def slope_test(cov: Any, rho: float, n: int, reps: int) -> float:
     return float(np.mean([one["pvalue"].iloc[1] <= ALPHA for one in tables]))
 
 
+def interval(method: str, change: str, size: float, n: int, reps: int) -> float:
+    """How often a 95% interval on `dols` holds the date, with ρ = 0.5."""
+    covered, cov = [], None if method == "lr" else sclib.HAC()
+    for _, rng in streams(reps, "interval", n):
+        fits = sclib.breakpoints(sclib.dols(relation(rng, n, 0.5, change, size)), max_breaks=1)
+        found = fits.select(1).confint(cov=cov, method=method).iloc[0]
+        covered.append(found["lower_date"] <= n // 2 <= found["upper_date"])
+    return float(np.mean(covered))
+
+
 def cointegration(draw: Callable[..., Data], shape: str, method: str, n: int, reps: int) -> float:
     """The share that `cointegration_test` rejects, against fewer draws than it would accept."""
     rejected = []
@@ -162,6 +172,8 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     }
     tested, cointegrated = cached(break_test), cached(cointegration)
     covs = {"`HAC()`": (sclib.HAC(),), "`EWC()`": (sclib.EWC(),), "classical": (sclib.HC("const"),)}
+    methods = {'`method="lr"`': ("lr",), "Bai's, with `HAC()`": ("published",)}
+    dated = {name: changes[name] for name in ("level, 2", "slope, 6")}
     models = {"`dols`": ("supF",), "static": ("static supF",)}
     others = {name: (name, 0.5, "", 0) for name in [*TESTS][1:]}
     variants = {"trend": shapes["trend"], "regime": shapes["regime"], "sieve": ("level", "sieve")}
@@ -172,6 +184,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
         "dols-size": lambda: table(tested, 600, models, stable),
         "dols-others": lambda: table(tested, 300, {"ρ = 0.5": ()}, others),
         "dols-power": lambda: table(tested, 100, {"supF": ("supF", 0.5)}, changes),
+        "dols-intervals": lambda: table(cached(interval), 150, methods, dated),
         "dols-slope": lambda: table(cached(slope_test), 300, covs, rhos),
         "cointegration-size": lambda: table(
             cointegrated,

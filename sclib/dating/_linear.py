@@ -219,7 +219,7 @@ class SumOfSquares(Objective):
         """Bai (1997): the drift is δᵀQδ, and the spread σ²·δᵀQδ or, with `cov`, δᵀΩδ."""
         sample, segments = self.sample, spans(positions, self.sample.nobs)
         if sample.origin.is_long_run:
-            warn("Bai's interval presumes stationary regressors; for dols it can be far too short.")
+            warn("Bai's interval presumes stationary regressors. With dols, use method='lr'.")
         params = self.estimates(positions)[0].fillna(0.0).to_numpy()[:, : sample.k]
         common = sample.X[:, self.fixed] @ params[0, list(self.fixed)]
         free = on_columns(replace(sample, y=sample.y - common), np.array(self._free))

@@ -110,7 +110,7 @@ class Segmentations(Result):
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": self._objective.sample.origin.method(method),
+            "method": self._method(method),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -246,7 +246,7 @@ class Segmentations(Result):
 
     def _method(self, method: str) -> str:
         """The method that a test uses when it is asked for this one."""
-        return method
+        return self._objective.sample.origin.method(method)
 
     def _peak(self) -> int:
         return UDMax(self._search.max_breaks).peak(self._objective, self._optima)
@@ -278,7 +278,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
-        method = self._objective.sample.origin.method(method)
+        method = self._method(method)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)

@@ -96,6 +96,13 @@ def test_dating_finds_a_shift_and_keeps_the_leads_and_lags():
         found.confint()
 
 
+def test_sequential_selection_sees_a_shift_that_reverses():
+    data = related(n=120)
+    data.iloc[40:80, 0] += 15
+    fits = sclib.breakpoints(dols(FORMULA, data, 1, 1), h=0.25)
+    assert fits.select("sequential", reps=39).dates == tuple(data.index[[39, 79]])
+
+
 def test_the_draws_quick_search_comes_close_to_the_full_one():
     fits = sclib.breakpoints(dols(FORMULA, related(n=120), 1, 1), h=0.2)
     quick = replace(fits._objective, is_hurried=True).optima(fits._search)
