@@ -139,8 +139,10 @@ def cautioned(regressor: str, n: int, reps: int) -> float:
 
 def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     """Each table of the page."""
+    tested, cointegrated = cached(break_test), cached(cointegration)
     rhos = {f"ρ = {rho}": (rho,) for rho in (0, 0.5, 0.7, 0.9)}
     stable = {name: (rho, "", 0) for name, (rho,) in rhos.items()}
+    others = {name: (name, 0.5, "", 0) for name in ("static supF", "Chow", "supLM", "UDmax")}
     changes = {
         "level, 2": ("level", 2),
         "level, 6": ("level", 6),
@@ -148,20 +150,29 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
         "middle third, 6": ("reversed", 6),
         "last 8%, 6": ("late", 6),
     }
+    dated = {name: changes[name] for name in ("level, 2", "slope, 6")}
+    methods = {'`method="lr"`': ("lr",), "Bai's, with `HAC()`": ("published",)}
+    covs = {"`HAC()`": (sclib.HAC(),), "classical": (sclib.HC("const"),)}
+
+    def walks(design: str, shape: str = "level", method: str = "simulated") -> tuple[Any, ...]:
+        return partial(related_walks, design=design), shape, method
+
     designs = ("one regressor", "three regressors", "drift", "MA(0.5) steps", "MA(−0.5) steps")
-    walks = {design: (partial(related_walks, design=design),) for design in designs}
-    shapes = {shape: (shape, "simulated") for shape in ("level", "trend", "regime")}
-    related = {
-        "ρ = 0.5": (0.5, "", 0),
-        "ρ = 0.9": (0.9, "", 0),
-        "ρ = 0.5; level, 10": (0.5, "level", 10),
-        "ρ = 0.5; slope, 20": (0.5, "slope", 20),
-        "ρ = 0.5; middle third, 10": (0.5, "reversed", 10),
+    by_design = {design: walks(design) for design in designs}
+    variants = {
+        "trend": walks(designs[0], "trend"),
+        "regime": walks(designs[0], "regime"),
+        "sieve": walks(designs[0], method="sieve"),
+        "sieve, MA(−0.5) steps": walks(designs[-1], method="sieve"),
     }
     alternatives = {
-        name: (partial(relation, rho=rho, change=change, size=size),)
-        for name, (rho, change, size) in related.items()
+        "ρ = 0.5": (partial(relation, rho=0.5),),
+        "ρ = 0.9": (partial(relation, rho=0.9),),
+        "ρ = 0.5; level, 10": (partial(relation, rho=0.5, change="level", size=10),),
+        "ρ = 0.5; slope, 20": (partial(relation, rho=0.5, change="slope", size=20),),
+        "ρ = 0.5; middle third, 10": (partial(relation, rho=0.5, change="reversed", size=10),),
     }
+    shapes = {shape: (shape, "simulated") for shape in ("level", "regime")}
     crashes = {
         "a walk": (1, 0, 0),
         "a walk, crash of 10": (1, 0, 10),
@@ -170,30 +181,17 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
         "AR(0.7), crash of 10": (0.7, 0, 10),
         "AR(0.9), crash of 10": (0.9, 0, 10),
     }
-    tested, cointegrated = cached(break_test), cached(cointegration)
-    covs = {"`HAC()`": (sclib.HAC(),), "`EWC()`": (sclib.EWC(),), "classical": (sclib.HC("const"),)}
-    methods = {'`method="lr"`': ("lr",), "Bai's, with `HAC()`": ("published",)}
-    dated = {name: changes[name] for name in ("level, 2", "slope, 6")}
-    models = {"`dols`": ("supF",), "static": ("static supF",)}
-    others = {name: (name, 0.5, "", 0) for name in [*TESTS][1:]}
-    variants = {"trend": shapes["trend"], "regime": shapes["regime"], "sieve": ("level", "sieve")}
-    some_walks = {design: walks[design] for design in (designs[0], designs[-1])}
-    two_shapes = {shape: shapes[shape] for shape in ("level", "regime")}
-    dates, regressors = {"at its date": (0,), "3 early": (-3,)}, {r: (r,) for r in REGRESSORS}
+    dates = {"at its date": (0,), "3 early": (-3,)}
+    regressors = {name: (name,) for name in REGRESSORS}
     return {
-        "dols-size": lambda: table(tested, 600, models, stable),
-        "dols-others": lambda: table(tested, 300, {"ρ = 0.5": ()}, others),
+        "dols-size": lambda: table(tested, 500, {"supF": ("supF",)}, stable),
+        "dols-others": lambda: table(tested, 200, {"ρ = 0.5": ()}, others),
         "dols-power": lambda: table(tested, 100, {"supF": ("supF", 0.5)}, changes),
-        "dols-intervals": lambda: table(cached(interval), 150, methods, dated),
+        "dols-intervals": lambda: table(cached(interval), 100, methods, dated),
         "dols-slope": lambda: table(cached(slope_test), 300, covs, rhos),
-        "cointegration-size": lambda: table(
-            cointegrated,
-            600,
-            {"level": ()},
-            {name: (*one, *shapes["level"]) for name, one in walks.items()},
-        ),
-        "cointegration-variants": lambda: table(cointegrated, 400, some_walks, variants),
-        "cointegration-power": lambda: table(cointegrated, 100, alternatives, two_shapes),
+        "cointegration-size": lambda: table(cointegrated, 600, {"size": ()}, by_design),
+        "cointegration-variants": lambda: table(cointegrated, 400, {"size": ()}, variants),
+        "cointegration-power": lambda: table(cointegrated, 100, alternatives, shapes),
         "perron": lambda: table(cached(perron), 1000, crashes, dates),
         "integrated": lambda: table(
             cached(cautioned), 500, regressors, {"cautioned": ()}, (30, 100, 250)
