@@ -247,7 +247,8 @@ def measure(reps: int, cache: Path | None) -> pd.DataFrame:
     memory = Memory(cache, verbose=0)
     measures = {"monitor": memory.cache(size_of_monitor), "test": memory.cache(size_of_test)}
     rows = [*product(["monitor"], MONITORS, SIZES), *product(["test"], TESTS, SIZES)]
-    found = [measures[kind](name, n, reps) for kind, name, n in tqdm(rows, "Measuring")]
+    shown = tqdm(rows, "Measuring", leave=False, disable=None)  # only in a terminal
+    found = [measures[kind](name, n, reps) for kind, name, n in shown]
     return pd.DataFrame(found, pd.MultiIndex.from_tuples(rows, names=["procedure", "name", "n"]))
 
 

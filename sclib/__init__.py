@@ -16,7 +16,7 @@ from sclib.dating import (
 )
 from sclib.fluctuation import Process, fluctuation_process, score_process
 from sclib.ftests import FStatistics, chow_test, end_of_sample_test, f_statistics
-from sclib.monitoring import Alarm, Monitor, monitor
+from sclib.monitoring import Alarm, Monitor, monitor, stable_history
 from sclib.regression import recursive_residuals
 from sclib.trends import (
     DynamicOLS,
@@ -69,6 +69,7 @@ __all__ = [
     "score_process",
     "segment",
     "simulation",
+    "stable_history",
     "trend_breaks",
     "unit_root_test",
     "variance_breaks",

@@ -6,7 +6,7 @@ stored registers here how it is built again, so this module imports nothing of s
 
 Estimators have only ever had format 1. In format 1 a monitor's fitted model is statsmodels' own
 pickle. In format 2 it is its inputs, and a calibrated boundary comes with its critical value.
-Format 3 leaves out an autoregression's calendar.
+Format 3 leaves out an autoregression's calendar, and has the labels that a restart left behind.
 """
 
 import sys

@@ -387,9 +387,10 @@ class TestMonitor:
         assert repr(watch) == repr(self.started(kind))
         assert_same(watch.update(self.data).path, self.started(kind).update(self.data).path)
 
-    def test_a_skipped_row_cannot_come_later(self, kind):
-        with pytest.raises(ValueError, match="2004-03 is out of order"):
-            self.started(kind).update(self.data[51:55]).update(self.data[50:51])
+    @pytest.mark.filterwarnings("ignore:The alarm moved")
+    def test_a_skipped_row_may_come_later(self, kind):
+        late = self.started(kind).update(self.data[51:55]).update(self.data[50:51])
+        assert_same(late.path, self.started(kind).update(self.data[50:55]).path)
 
     def test_missing_and_backward_rows_get_a_warning(self, kind):
         with pytest.warns(UserWarning, match="dropped: 2004-10"):

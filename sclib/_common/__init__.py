@@ -13,7 +13,7 @@ from sclib._common._checks import (
 )
 from sclib._common._compiled import compiled, compiled_sum
 from sclib._common._display import Result, as_text, p_is, printable, pvalue
-from sclib._common._progress import progress_bar
+from sclib._common._progress import in_terminal, progress_bar
 from sclib._common._test_result import TestResult
 from sclib._common._threads import cores, in_threads
 from sclib._common._types import BoolArray, FloatArray, IntArray, Label, Model
@@ -39,6 +39,7 @@ __all__ = [
     "filtered",
     "floor_share",
     "fraction",
+    "in_terminal",
     "in_threads",
     "is_number",
     "joined",

@@ -24,7 +24,7 @@ from sclib.models._order import read_axis
 from sclib.models._recipe import Recipe
 from sclib.models._refusal import admitting
 from sclib.models._sample import LongRun, Origin, Sample, constant_column, refuse_long_run
-from sclib.models._storage import restored_fit, stored_fit
+from sclib.models._storage import refitted, restored_fit, stored_fit
 from sclib.models._tables import as_pandas, as_table, is_foreign
 
 __all__ = [
@@ -54,6 +54,7 @@ __all__ = [
     "linear_sample",
     "read_axis",
     "read_model",
+    "refitted",
     "refuse_infinite",
     "refuse_long_run",
     "restored_fit",

@@ -1,4 +1,4 @@
-"""A fitted model as plain inputs, and back."""
+"""A fitted model as plain inputs, and back: on its own observations, or on others."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ import pandas as pd
 from sclib.axis import Calendar
 from sclib.models._adapter import Adapter
 from sclib.models._autoregressive import LagDesign
-from sclib.models._gate import adapter_for
+from sclib.models._gate import adapter_for, admit
 from sclib.models._recipe import Recipe
 
 #: What is stored as it stands, so that a refit's last digits cannot move a monitor's path.
@@ -33,8 +33,22 @@ def restored_fit(stored: dict[str, Any], frame: pd.DataFrame) -> Adapter:
     recipe, (y, X, index), kept = Recipe.restored(stored["recipe"]), stored["rows"], stored["kept"]
     rows = pd.Series(y, index, name=kept["response"]), pd.DataFrame(X, index, kept["columns"])
     fit = adapter_for(recipe.fit(recipe.model(*rows), kept["params"]))
-    vars(fit).update(kept, frame=frame, index=index)
-    if (design := stored["design"]) is not None:
+    return _described(fit, kept | {"frame": frame, "index": index}, stored["design"])
+
+
+def refitted(fit: Adapter, y: pd.Series, X: pd.DataFrame, frame: pd.DataFrame) -> Adapter:
+    """The same model fitted to other observations, and checked as a user's fit is."""
+    stored, is_alike = stored_fit(fit), tuple(X.columns) == fit.columns
+    names = ("response", "formula", "description", *(("names", "columns") if is_alike else ()))
+    result = fit.recipe.fit(fit.recipe.model(y, X), fit.params if is_alike else None)
+    kept = {name: stored["kept"][name] for name in names}
+    return _described(admit(result), kept | {"frame": frame, "index": y.index}, stored["design"])
+
+
+def _described(fit: Adapter, facts: dict[str, Any], design: dict[str, Any] | None) -> Adapter:
+    """A fit of bare y and X, told what it stands for."""
+    vars(fit).update(facts)
+    if design is not None:
         terms = {key: design[key] for key in _DESIGN}
-        fit.design = LagDesign(**terms, calendar=Calendar.of(frame.index))
+        fit.design = LagDesign(**terms, calendar=Calendar.of(facts["frame"].index))
     return fit

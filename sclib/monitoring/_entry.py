@@ -19,8 +19,8 @@ from sclib.monitoring._feed import Feed
 from sclib.monitoring._history import warn_of_unstable_history
 from sclib.monitoring._monitor import Monitor
 from sclib.monitoring._rule import Rule, default_boundary, users_boundary
-from sclib.monitoring._sources import source_of
-from sclib.monitoring._storage import restored_history, stored_model
+from sclib.monitoring._sources import Source, source_of
+from sclib.monitoring._storage import other_history, restored_history
 from sclib.regression import Fit, as_fit, least_squares, linear_fit
 
 KINDS = ("re", "me", "ols-cusum", "ols-mosum", "score")
@@ -113,13 +113,13 @@ def _replay(
     settings: dict[str, Any],
     rows: pd.DataFrame | None,
     critical: float | None = None,
+    retired: pd.Index | None = None,
 ) -> Monitor:
     """A stored monitor. It opens even if its model would be turned away today."""
     with quietly(), admitting() as doubts:  # the user has seen the warnings
         sample, helpers = restored_history(model, context, dynamic, history)
-        restored = _start(sample, settings, helpers, critical, is_new=False)
-        if rows is not None:
-            restored._take(restored._feed.build(rows))
+        restored = _start(sample, settings, helpers, critical, retired, is_new=False)
+        restored._catch_up(rows)
     for doubt in doubts:
         warn(f"The stored monitor's results are not to be trusted. {doubt}")
     return restored
@@ -128,11 +128,25 @@ def _replay(
 BUILDERS["Monitor"] = _replay
 
 
+def _begin_again(
+    sample: Sample,
+    source: Source,
+    settings: dict[str, Any],
+    history: pd.DataFrame,
+    retired: pd.Index | None,
+) -> Monitor:
+    """A monitor of the same model, with the same settings, on another history."""
+    with quietly():  # the user has seen what there is to say of these rows
+        sample, helpers = other_history(sample, source, history)
+    return _start(sample, settings, helpers, retired=retired)
+
+
 def _start(
     sample: Sample,
     settings: dict[str, Any],
     context: Any = None,
     critical: float | None = None,
+    retired: pd.Index | None = None,
     is_new: bool = True,
 ) -> Monitor:
     settings, model = _checked(settings, sample), sample.origin.fit
@@ -149,11 +163,14 @@ def _start(
             critical = _critical_value(fit, len(detector.columns), settings)
         boundary = partial(default_boundary, kind, critical)
     source, table = source_of(sample, context)
-    stored = stored_model(sample, source)
     rule = Rule(boundary, settings["functional"] == "range")
     if is_new:
-        warn_of_unstable_history(fit)
-    return Monitor(fit, Feed(source, table, sample), detector, rule, critical, settings, stored)
+        warn_of_unstable_history(sample)
+    feed, begin = (
+        Feed(source, table, sample, retired),
+        partial(_begin_again, sample, source, settings),
+    )
+    return Monitor(fit, feed, detector, rule, critical, settings, begin)
 
 
 def _critical_value(fit: Fit, k: int, settings: dict[str, Any]) -> float:

@@ -1,20 +1,21 @@
 """The monitor: it takes rows as they arrive and keeps the first alarm."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, Label, Result, as_text, listed, warn
+from sclib._common import FloatArray, Label, Result, as_text, listed, quietly, warn
 from sclib._stored import FORMAT, restore
 from sclib.axis import Axis, named
 from sclib.covariance import describe_cov
 from sclib.monitoring._detectors import Detector
-from sclib.monitoring._feed import Batch, Feed
+from sclib.monitoring._feed import Amendment, Batch, Feed, warn_of_missing
 from sclib.monitoring._plot import plot_monitor
 from sclib.monitoring._rule import Rule
+from sclib.monitoring._storage import stored_model
 from sclib.regression import Fit, implied_regressions, solve_identified
 from sclib.resampling import Null, caution
 
@@ -56,7 +57,7 @@ class _Step:
 
 
 class Monitor(Result):
-    """What `monitor` returns. Unlike other results, it changes: `update` adds rows."""
+    """What `monitor` returns. Unlike other results, it changes: `update` takes new data."""
 
     def __init__(
         self,
@@ -66,10 +67,12 @@ class Monitor(Result):
         rule: Rule,
         critical_value: float | None,
         settings: dict[str, Any],
-        model: dict[str, Any],
+        begin: Callable[[pd.DataFrame, pd.Index | None], "Monitor"],
     ) -> None:
         self._fit, self._feed, self._rule = fit, feed, rule
-        self._critical_value, self._settings, self._model = critical_value, settings, model
+        self._critical_value, self._settings = critical_value, settings
+        self._begin = begin  # the same monitor on another history
+        self._unfed = detector, rule
         history = feed.history
         path, detector = detector.advance(history.y, history.X)
         self._detector: Detector = detector
@@ -79,14 +82,66 @@ class Monitor(Result):
         self._seen = history.nobs
         self._alarm: Alarm | None = None
 
-    def update(self, rows: Any) -> Self:
-        """Take new rows, one or many, in the form of the history, and return the monitor.
+    def update(self, rows: Any, revise: bool = False) -> Self:
+        """Take new, late or revised observations, one or many, and return the monitor.
 
-        Rows that it has seen before are ignored. After an error the monitor is as it was.
+        Observations that it has seen before are ignored. A value that was missing may be filled
+        in, and an observation that was skipped may come late. The monitor is then the one that
+        these data would have given had they come at once, and it warns if that moves the alarm.
+        A change within the history fits the model, and calibrates the boundary, again.
+        After an error the monitor is as it was.
+
+        Parameters
+        ----------
+        rows : DataFrame, Series, array or (y, X)
+            In the form of the history. Labels tell which observations these are. If a date
+            repeats, send all its observations to add one or to revise one.
+        revise : bool
+            Whether values may differ from those sent before, which is otherwise an error.
+            A value that is now missing is withdrawn.
+
+        Examples
+        --------
+        >>> import sclib
+        >>> nile = sclib.datasets.load("nile")
+        >>> watch = sclib.monitor("flow ~ 1", nile[:26]).update(nile[26:28])
+        >>> len(watch.update(nile[27:28] + 10, revise=True).path)
+        2
         """
-        if (batch := self._feed.read(rows)) is not None:
-            self._take(batch)
+        amendment, new = self._feed.read(rows, revise)
+        after = self if amendment is None else self._amended(amendment, revise)
+        if len(new):
+            after._take(after._feed.build(new))
+        vars(self).update(vars(after))
         return self
+
+    def restart(self, start: Label) -> "Monitor":
+        """A new monitor with the same settings, whose history is the rows seen from `start` on.
+
+        The model is fitted, and the boundary calibrated, again. The new monitor ignores rows from
+        before `start`, so a growing file may still be sent whole. This one stays as it is.
+
+        Parameters
+        ----------
+        start : label
+            The first of the new history, such as the one that `stable_history` finds.
+
+        Examples
+        --------
+        >>> import sclib
+        >>> nile = sclib.datasets.load("nile")
+        >>> watch = sclib.monitor("flow ~ 1", nile[:26]).update(nile[:60])
+        >>> print(watch.alarm.date, watch.restart(1899).update(nile).alarm)
+        1907 None
+        """
+        history, retired = self._feed.since(start)
+        try:
+            return self._begin(history, retired)
+        except ValueError as error:
+            raise ValueError(
+                f"The {len(history)} rows from {as_text(history.index[0])} on make no history; "
+                f"start earlier, or wait for more. {error}"
+            ) from None
 
     @property
     def alarm(self) -> Alarm | None:
@@ -152,9 +207,48 @@ class Monitor(Result):
             components,
         )
 
+    def _amended(self, amendment: Amendment, revise: bool) -> "Monitor":
+        """Another monitor, which has been fed the past as it now stands."""
+        feed = self._feed
+        if amendment.history is None:
+            unfed = Feed(feed.source, feed.ledger.tables[0], feed.history, feed.retired)
+            after = Monitor(
+                self._fit, unfed, *self._unfed, self._critical_value, self._settings, self._begin
+            )
+        else:
+            after = self._begin(amendment.history, feed.retired)
+        after._catch_up(amendment.rows)
+        if amendment.history is not None and not revise:
+            warn(
+                f"The history has gained values, at {named(amendment.in_history.unique())}, so "
+                "the model was fitted again."
+            )
+        used = after._whole_path().index
+        if len(dropped := amendment.in_rows[~amendment.in_rows.isin(used)]):
+            warn_of_missing(dropped)
+        if after._is_past_horizon(after._seen) and not self._is_past_horizon(self._seen):
+            self._warn_of_horizon()
+        _warn_if_moved(self._alarm, after._alarm)
+        return after
+
+    def _catch_up(self, rows: pd.DataFrame | None) -> None:
+        """Take rows whose warnings the user has seen."""
+        if rows is not None and len(rows):
+            with quietly():
+                self._take(self._feed.build(rows))
+
+    def _is_past_horizon(self, position: int) -> bool:
+        return bool(position > self._settings["horizon"] * self._fit.nobs)
+
+    def _warn_of_horizon(self) -> None:
+        warn(
+            f"The monitor has passed its horizon of {self._settings['horizon']:g} times the "
+            "history. It goes on, but false alarms may now be more likely than alpha."
+        )
+
     def _take(self, batch: Batch) -> None:
         """Work everything out, and only then change anything."""
-        n, count, horizon = self._fit.nobs, len(batch.y), self._settings["horizon"]
+        n, count = self._fit.nobs, len(batch.y)
         if count == 0:
             self._feed.accept(batch)
             return
@@ -167,11 +261,8 @@ class Monitor(Result):
         exists &= batch.is_cut  # a date has one point, once all its rows are in
         path[~exists] = np.nan
         sizes, boundary, rule = self._rule.advance(path[exists], positions[exists] / n)
-        if self._seen <= horizon * n < positions[-1]:
-            warn(
-                f"The monitor has passed its horizon of {horizon:g} times the history. It goes "
-                "on, but false alarms may now be more likely than alpha."
-            )
+        if self._is_past_horizon(positions[-1]) and not self._is_past_horizon(self._seen):
+            self._warn_of_horizon()
         crossed = np.flatnonzero(sizes.max(axis=1) > boundary)
         if self._alarm is None and len(crossed):
             row, component = np.flatnonzero(exists)[crossed[0]], sizes[crossed[0]].argmax()
@@ -190,9 +281,14 @@ class Monitor(Result):
         )
 
     def __reduce__(self) -> Any:
-        history, *arrived = self._feed.tables
-        rows = pd.concat(arrived) if arrived else None
-        state = {**self._model, "history": history, "settings": self._settings, "rows": rows}
+        feed = self._feed
+        history, *arrived = feed.ledger.tables
+        state = stored_model(feed.history, feed.source) | {
+            "history": history,
+            "settings": self._settings,
+            "rows": pd.concat(arrived) if arrived else None,
+            "retired": feed.retired,
+        }
         if self._settings["reps"]:  # simulated once, so that no later release moves the alarm
             state["critical"] = self._critical_value
         return restore, (FORMAT, "Monitor", state)
@@ -235,3 +331,13 @@ class Monitor(Result):
                 'So short a history gives too many false alarms. Use method="simulated" or "sieve".'
             )
         return None
+
+
+def _warn_if_moved(before: Alarm | None, after: Alarm | None) -> None:
+    old, new = (None if alarm is None else as_text(alarm.date) for alarm in (before, after))
+    if old != new:
+        was, now = (f"at {date}" if date else "none" for date in (old, new))
+        warn(
+            "The alarm moved with the late or revised data: "
+            f"{'it' if old else 'there'} was {was}, and now {'it' if new else 'there'} is {now}."
+        )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, quietly
-from sclib.axis import numbered, time_order
+from sclib.axis import Calendar, numbered, time_order
 from sclib.models import Design, LagDesign, Sample, array_rows, as_floats, as_table, learn
 
 
@@ -45,6 +45,14 @@ class FormulaSource:
             f"A row of {design.formula!r} depends on more than the few rows before it, so new rows "
             "cannot be built like the history. Compute that term as a column of the data."
         )
+
+    def relearnt(self, table: pd.DataFrame) -> "FormulaSource":
+        """With the calendar, the categories and the transforms of another history."""
+        if isinstance(self.design, LagDesign):
+            return replace(self, design=replace(self.design, calendar=Calendar.of(table.index)))
+        design = learn(self.design.formula, table, self.design.context)[0]
+        is_alike = design.columns == self.design.columns
+        return replace(self, design=design, recoding=self.recoding if is_alike else None)
 
     def table(self, rows: Any) -> tuple[pd.DataFrame, bool]:
         """New rows as a table, and whether they came with labels."""

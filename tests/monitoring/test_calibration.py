@@ -63,11 +63,6 @@ def test_likelihoods_are_calibrated_too(model, method):
     assert found == pytest.approx(monitor(fit, **how).critical_value, rel=0.3)
 
 
-def test_an_unstable_history_is_named(nile):
-    with pytest.warns(UserWarning, match="not stable: it breaks after 1898"):
-        monitor("flow ~ 1", nile[:60])
-
-
 def test_an_endless_horizon_cannot_be_redrawn(nile):
     with pytest.raises(ValueError, match="Change horizon"):
         monitor("flow ~ 1", nile[:26], method="sieve", horizon=np.inf)

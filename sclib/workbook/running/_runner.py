@@ -13,6 +13,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from sclib._common import in_terminal
 from sclib.workbook.running._kernel import KERNEL_COMMAND
 
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -40,7 +41,7 @@ def run_notebook(
 ) -> Run:
     """Execute a copy of a notebook in its own folder. `progress` labels a progress bar."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    error = None
+    error, is_shown = None, progress and in_terminal()
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
         nbformat.write(_without_outputs(nbformat.read(path, as_version=4)), source)
@@ -52,7 +53,7 @@ def run_notebook(
                 kernel_name="python3",
                 kernel_manager_class=_ThisPython,
                 cwd=str(path.parent),
-                progress_bar={"desc": progress, "leave": False} if progress else False,
+                progress_bar={"desc": progress, "leave": False} if is_shown else False,
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
             )
