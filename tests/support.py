@@ -1,7 +1,9 @@
 """Seeded data, and slow but plain calculations to check the library against."""
 
+import os
 import subprocess
 import sys
+from contextlib import contextmanager, suppress
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -66,3 +68,26 @@ def peak_megabytes(warm_up, job):
     peak = "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     code = "\n".join(["import sclib", warm_up, peak, job, peak])
     return [int(line) / 1024 for line in python(code).split()]
+
+
+@contextmanager
+def in_pty(code, **options):
+    """A new process whose standard error is a terminal, and what that terminal is sent."""
+    import pty
+    import termios
+
+    ours, theirs = pty.openpty()
+    termios.tcsetwinsize(theirs, (24, 80))
+    job = subprocess.Popen([sys.executable, "-c", code], stderr=theirs, **options)
+    os.close(theirs)
+    with job, open(ours, "rb", buffering=0) as screen:
+        yield job, screen
+
+
+def rest_of(screen):
+    """Everything up to the end of the process, which Linux reports as an error."""
+    sent = b""
+    with suppress(OSError):
+        while chunk := screen.read(4096):
+            sent += chunk
+    return sent

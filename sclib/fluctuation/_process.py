@@ -144,9 +144,9 @@ class Process(Result):
         """The observation that labels each point."""
         return self._paths.rows[self._kept]
 
-    def _peak(self, functional: str) -> int:
+    def _peak(self, functional: str, trim: float = 0.15) -> int:
         """The position at which a functional's curve is highest."""
-        chosen = self._functional(functional, "standard", 0.15)
+        chosen = self._functional(functional, "standard", trim)
         return int(self._rows[chosen.rows][chosen.curve(self._values[self._kept]).argmax()]) + 1
 
     def _caution(self, method: str) -> str | None:

@@ -1,19 +1,22 @@
 """Monitoring presumes a stable history. This is the check of that, and the search for one."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from sclib._common import Label, Model, fraction, p_is, quietly, warn
+from sclib._common import Label, Model, TestResult, fraction, p_is, quietly, warn
 from sclib.covariance import HAC
 from sclib.fluctuation import score_process_of
 from sclib.ftests import f_statistics_of
 from sclib.models import Sample, as_sample, confirm_refit
-from sclib.regression import as_fit, least_squares, linear_fit, solve_identified
+from sclib.regression import Fit, as_fit, least_squares, linear_fit, solve_identified
 
-_ALPHA, _WARNING_LEVEL, _LEAST_ALPHA, _TRIM = 0.05, 0.01, 0.001, 0.15
+_ALPHA, _WARNING_LEVEL, _LEAST_ALPHA = 0.05, 0.01, 0.001
+_TRIM = 0.05  # less than is usual, since a recent break matters most
 _LONG = 2000  # observations, from which the limit distribution will do
 
 
@@ -117,39 +120,39 @@ def _test(sample: Sample, alpha: float) -> _Break | None:
     n, trimmed = sample.nobs, max(int(sample.nobs * _TRIM), sample.k + 1)
     if n < _fewest(sample) or not len(sample.axis.cuts(trimmed, n - trimmed)):
         return None
-    sieve: dict[str, Any] = {"method": "sieve", "reps": max(199, int(2 / alpha) - 1)}
     with quietly():
         if sample.origin.is_least_squares:
-            return _f_test(sample, alpha, sieve)
+            return _f_test(sample, alpha)
         # What follows a break may not identify the model, as when all its counts are zero.
         with suppress(ValueError, np.linalg.LinAlgError):
-            return _score_test(sample, alpha, sieve)
+            return _score_test(sample, alpha)
     return None
 
 
-def _f_test(sample: Sample, alpha: float, sieve: dict[str, Any]) -> _Break | None:
+def _f_test(sample: Sample, alpha: float) -> _Break | None:
     if (fit := solve_identified(sample)).is_perfect:
         return None
     statistics = f_statistics_of(fit, _TRIM)
-    if (pvalue := statistics.test().pvalue) > alpha:
-        return _Break(statistics.position, pvalue)
-    if sample.nobs > _LONG:
-        pvalue = score_process_of(linear_fit(fit), cov=HAC()).test("sup-lm").pvalue
-    else:
-        pvalue = statistics.test(**sieve).pvalue
-    # The test needs its trimming, but the break may lie beyond it.
-    return _Break(f_statistics_of(fit, 1 / sample.nobs).position, pvalue)
+    pvalue = _pvalue(statistics.test, linear_fit(fit), alpha)
+    if pvalue <= alpha:  # the test needs its trimming, but the break may lie beyond it
+        statistics = f_statistics_of(fit, 1 / sample.nobs)
+    return _Break(statistics.position, pvalue)
 
 
-def _score_test(sample: Sample, alpha: float, sieve: dict[str, Any]) -> _Break:
+def _score_test(sample: Sample, alpha: float) -> _Break:
     assert sample.origin.fit is not None
     model = sample.origin.fit.refit(sample.y, sample.X, sample.rows)
     model.index = sample.axis.labels
-    fit = as_fit(model)
-    scores = score_process_of(fit)
-    if (pvalue := scores.test("sup-lm").pvalue) <= alpha and sample.nobs > _LONG:
-        pvalue = score_process_of(fit, cov=HAC()).test("sup-lm").pvalue
-    elif pvalue <= alpha:
-        pvalue = scores.test("sup-lm", **sieve).pvalue
+    scores = score_process_of(fit := as_fit(model))
     # Under frequency weights, an observation has several scores.
-    return _Break(int(np.asarray(fit.rows)[: scores._peak("sup-lm")].max()) + 1, pvalue)
+    position = int(np.asarray(fit.rows)[: scores._peak("sup-lm", _TRIM)].max()) + 1
+    return _Break(position, _pvalue(partial(scores.test, "sup-lm", trim=_TRIM), fit, alpha))
+
+
+def _pvalue(test: Callable[..., TestResult], fit: Fit, alpha: float) -> float:
+    """The quick p-value for independent errors or, where that rejects, one that allows for more."""
+    if (pvalue := test().pvalue) > alpha:
+        return pvalue
+    if fit.nobs > _LONG:
+        return score_process_of(fit, cov=HAC()).test("sup-lm", trim=_TRIM).pvalue
+    return test(method="sieve", reps=max(199, int(2 / alpha) - 1)).pvalue

@@ -1,6 +1,5 @@
 import os
 import signal
-import subprocess
 import sys
 from fractions import Fraction
 from itertools import pairwise
@@ -14,7 +13,16 @@ from numpy.testing import assert_allclose
 
 from sclib import breakpoints
 from sclib.dating import _partial, _search
-from tests.support import brute_force, partitions, peak_megabytes, regression, rss, seeds
+from tests.support import (
+    brute_force,
+    in_pty,
+    partitions,
+    peak_megabytes,
+    regression,
+    rest_of,
+    rss,
+    seeds,
+)
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and POSIX signals")
 
@@ -176,11 +184,9 @@ def test_a_long_search_shows_progress_and_can_be_interrupted():
     code = "import sclib; sclib.breakpoints(*sclib.simulation.null(400_000, 3).draw()[:2])"
     env = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
     restore = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-    with subprocess.Popen(
-        [sys.executable, "-c", restore + code], stderr=subprocess.PIPE, env=env
-    ) as job:
-        shown = job.stderr.read(20)
+    with in_pty(restore + code, env=env) as (job, screen):
+        shown = screen.read(20)
         job.send_signal(signal.SIGINT)
-        rest = job.communicate(timeout=120)[1]
+        rest = rest_of(screen)
     assert b"Dating" in shown
     assert b"KeyboardInterrupt" in rest

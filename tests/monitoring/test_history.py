@@ -31,15 +31,16 @@ def test_a_stable_history_is_kept_whole_with_the_observations_that_its_lags_need
     assert stable_history("flow ~ lag(flow)", nile[28:]) == nile.index[28]
 
 
-def test_it_finds_the_last_of_several_breaks():
-    y = steps(0, 20, 26)
+@pytest.mark.parametrize("means", [(0, 20, 26), (0, 6, 0)])
+def test_it_finds_the_last_of_several_breaks(means):
+    y = steps(*means)
     assert stable_history(y) == y.index[80]
 
 
 def test_a_break_beyond_the_trimming_is_dated_and_the_rest_is_too_short_to_test():
-    y = steps(0, 9, length=[94, 6])
-    with pytest.warns(UserWarning, match="6 observations from 2007-11 on.*too few"):
-        assert stable_history(y) == y.index[94]
+    y = steps(0, 9, length=[194, 6])
+    with pytest.warns(UserWarning, match="6 observations from 2016-03 on.*too few"):
+        assert stable_history(y) == y.index[194]
 
 
 def test_a_regressor_may_be_constant_after_the_break():
