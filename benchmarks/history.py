@@ -23,14 +23,17 @@ SHIFTS = {
 
 
 def mean(rng: np.random.Generator, errors: Any) -> Any:
+    """A series."""
     return errors
 
 
 def regression(rng: np.random.Generator, errors: Any) -> Any:
+    """With a constant and an AR(0.5) regressor."""
     return errors, np.column_stack([np.ones(len(errors)), ar(rng, 0.5, len(errors))])
 
 
 def counts(rng: np.random.Generator, errors: Any) -> Any:
+    """A Poisson fit, whose log mean has these errors."""
     return sm.Poisson(rng.poisson(10 * np.exp(0.3 * errors)), np.ones(len(errors))).fit(disp=0)
 
 

@@ -80,7 +80,7 @@ def in_pty(code, **options):
     termios.tcsetwinsize(theirs, (24, 80))
     job = subprocess.Popen([sys.executable, "-c", code], stderr=theirs, **options)
     os.close(theirs)
-    with job, open(ours, "rb", buffering=0) as screen:
+    with job, os.fdopen(ours, "rb", buffering=0) as screen:
         yield job, screen
 
 

@@ -59,6 +59,7 @@ class Feed:
         self.source, self.history, self.ledger = source, history, Ledger()
         #: The labels that restarts have left behind. A file that is sent whole still has them.
         self.retired = retired
+        self._flags = list(table.select_dtypes("bool"))
         self._in_time = is_time(table.index)
         self._ordered = self._in_time or (
             table.index.dtype.kind in "iuf" and table.index.is_monotonic_increasing
@@ -76,6 +77,9 @@ class Feed:
         if len(table) == 0:
             return None, table
         table = self._labelled(table, labelled and not is_foreign(rows))
+        for name in self._flags:  # with a missing value, they would pass for categories
+            if table[name].dtype == object and set(table[name].dropna()) <= {True, False}:
+                table = table.astype({name: "boolean"})
         if self.retired is not None:
             table = table[self.retired.get_indexer(table.index) < 0]
         found = self.ledger.compare(table, revise)
@@ -93,7 +97,7 @@ class Feed:
         first = axis.edges[np.searchsorted(axis.edges, position_at(axis, start, "start")) - 1]
         earlier = table.index[:first]
         earlier = earlier if self.retired is None else self.retired.append(earlier)
-        return table.iloc[first:].infer_objects(), earlier.unique()
+        return self.ledger.as_history(table.iloc[first:]), earlier.unique()
 
     def build(self, table: pd.DataFrame) -> Batch:
         """Y and X of rows that are known to be new."""
@@ -183,9 +187,8 @@ class Feed:
             taken, size = taken[times.argsort(kind="stable")], np.sum(times <= times[size - 1])
         history, rows = pool.iloc[taken[:size]], pool.iloc[taken[size:]]
         in_history, in_rows = history.index[taken[:size] >= old], rows.index[taken[size:] >= old]
-        return Amendment(
-            history.infer_objects() if len(in_history) else None, rows, in_history, in_rows
-        )
+        history = self.ledger.as_history(history) if len(in_history) else None
+        return Amendment(history, rows, in_history, in_rows)
 
 
 def warn_of_missing(labels: pd.Index) -> None:

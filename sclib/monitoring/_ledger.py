@@ -42,12 +42,22 @@ class Ledger:
         self._count += len(table)
 
     def joined(self, *more: pd.DataFrame) -> pd.DataFrame:
-        """All rows in one table, with the history's name of the labels and order of categories."""
-        history = self.tables[0]
-        table = pd.concat([*self.tables, *more]).rename_axis(history.index.names)
-        for name in history.select_dtypes("category"):
-            if table[name].dropna().isin(history[name].cat.categories).all():
-                table[name] = table[name].astype(history[name].dtype)
+        """All rows in one table, and then any others."""
+        return pd.concat([*self.tables, *more]).rename_axis(self.tables[0].index.names)
+
+    def as_history(self, table: pd.DataFrame) -> pd.DataFrame:
+        """With the history's types where they fit, as they name and order a formula's categories.
+
+        Joining rows loses them: one missing value makes floats of whole numbers.
+        """
+        table = table.infer_objects()
+        for name, dtype in self.tables[0].dtypes.items():
+            if dtype == "category":
+                fits = table[name].dropna().isin(dtype.categories).all()
+            else:
+                fits = dtype.kind == "i" and table[name].dtype == float and not any(table[name] % 1)
+            if fits:
+                table[name] = table[name].astype(dtype if dtype == "category" else int)
         return table
 
     def compare(self, table: pd.DataFrame, revise: bool) -> Comparison:

@@ -131,6 +131,16 @@ def test_a_restart_forgets_a_category_that_no_longer_occurs(begin):
     assert_same(new.update(data), begin(data[9:60]).update(data[60:]))
 
 
+@unwarned
+def test_a_missing_value_leaves_flags_and_codes_what_they_were():
+    data = final_data(0).assign(flag=lambda d: d["x"] > 0, code=np.arange(N) % 3)
+    begin, gap = partial(monitor, "y ~ flag + C(code)"), data[50:51].assign(flag=None, code=np.nan)
+    watch = begin(data[:HISTORY]).update(data[:50]).update(gap).update(data[51:60])
+    watch = pickle.loads(pickle.dumps(watch)).update(data[:60])
+    assert_same(watch, begin(data[:HISTORY]).update(data[:60]))
+    assert_same(watch.restart(data.index[9]).update(data), begin(data[9:60]).update(data[60:]))
+
+
 def test_it_says_how_the_alarm_moved(nile):
     watch = monitor("flow ~ 1", nile[:26], "ols-cusum").update(nile[:60])
     first = watch.alarm.date

@@ -4,6 +4,7 @@ import json
 import pickle
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
@@ -12,6 +13,7 @@ import sclib
 from tests.support import python
 
 STORED = Path(__file__).with_name("stored")
+MONITORS = ["format-1-several", "format-2", "format-3"]
 BELT = sclib.datasets.load("seatbelt")
 WORKING_DAYS = pd.bdate_range("2020-01-01", periods=len(BELT) + 3).delete([20, 21, 70])
 RELABELLED = {
@@ -28,7 +30,7 @@ def opened(name):
     return pickle.loads((STORED / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("name", ["format-1-several", "format-2"])
+@pytest.mark.parametrize("name", MONITORS)
 def test_stored_monitors_go_on_as_they_would_have(name):
     monitors, expected = opened(name), said(name)
     assert set(monitors) == set(expected) - {"estimators"}
@@ -39,6 +41,18 @@ def test_stored_monitors_go_on_as_they_would_have(name):
         assert watch.critical_value == pytest.approx(expected[key]["critical"]), key
         assert len(watch.path) == expected[key]["points"], key
         assert watch.path.iloc[-1].tolist() == pytest.approx(expected[key]["last"]), key
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("name", MONITORS)
+def test_stored_monitors_take_revisions_and_restart(name):
+    for key, watch in opened(name).items():
+        data, path = RELABELLED.get(key, BELT)[:80], watch.path
+        revised = data.copy()
+        revised.iloc[[30, 70]] = data.iloc[[31, 71]].to_numpy()  # in the history, and after it
+        assert not np.allclose(watch.update(revised, revise=True).path, path), key
+        assert np.allclose(watch.update(data, revise=True).path, path), key
+        assert len(watch.restart(data.index[20]).update(RELABELLED.get(key, BELT)).path) == 112
 
 
 def test_stored_estimators_keep_their_settings():
