@@ -14,7 +14,7 @@ def progress_bar(total: float, description: str, show: bool = True, unit: str = 
     place: dict[str, Any] = {"disable": True}
     if show and not is_quiet():
         if _in_live_notebook():
-            place = {"file": _CellOutput(), "ncols": 90, "position": 0}
+            place = {"file": _CellOutput(), "ncols": 76, "position": 0}
         elif in_terminal():
             place = {}
     # No watchdog thread: after Ctrl-C in mid-draw, it would wait at exit for a lock for ever.
@@ -37,7 +37,7 @@ def in_terminal() -> bool:
 def _in_live_notebook() -> bool:
     """Whether a person runs this cell. papermill and nbconvert say that nobody could type."""
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    request = getattr(getattr(shell, "kernel", None), "get_parent", dict)()
+    request: dict[str, Any] = getattr(getattr(shell, "kernel", None), "get_parent", dict)()
     return bool(request.get("content", {}).get("allow_stdin"))
 
 
