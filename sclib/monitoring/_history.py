@@ -34,7 +34,7 @@ def stable_history(model: Model, data: Any = None, alpha: float = _ALPHA) -> Lab
     data : DataFrame, optional
         The variables of a formula.
     alpha : float
-        The level of each test, and so the chance of cutting a history that is stable throughout.
+        The level of each test, and so about the chance of cutting a history that is stable.
 
     Returns
     -------
