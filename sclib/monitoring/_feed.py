@@ -155,7 +155,7 @@ class Feed:
         """Of the rows with unseen labels, those that belong before the latest, and the others."""
         if not self._ordered or len(rows) == 0:
             return rows[:0], rows
-        rows = rows[time_order(table.index[rows])]
+        rows = rows[time_order(self._calendar.times(table.index[rows]))]
         first = self.ledger.tables[0].index[:1]
         labels = first.append([self._tail.index[-1:], table.index[rows]])
         times = self._calendar.times(labels)

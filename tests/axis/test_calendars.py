@@ -220,3 +220,13 @@ def test_lags_that_do_not_follow_a_counter_warn():
         breakpoints("y ~ lag(y)", shuffled, order_by="t")
     found = breakpoints("y ~ lag(y)", shuffled, order_by="yr").table["rss"]
     assert_allclose(found, breakpoints("y ~ lag(y)", table).table["rss"])
+
+
+def test_a_monitor_reads_new_labels_as_it_read_its_historys():
+    table = pd.DataFrame({"y": NOISE[:65]}, DAYS.strftime("%d/%m/%Y"))
+    assert list(sclib.monitor("y ~ 1", table[:31]).update(table[31:32]).path.index) == [
+        "01/02/2020"
+    ]
+    table = table.set_axis(DAYS.tz_localize("Europe/Berlin"))
+    found = sclib.monitor("y ~ lag(y)", table[:40]).update(table[40:].tz_convert("UTC"))
+    assert found.path.index.equals(table.index[40:])

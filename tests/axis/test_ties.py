@@ -102,7 +102,7 @@ def test_a_monitor_has_one_point_for_each_date_whatever_the_order_and_the_batche
         daily.update(day[::-1])
     assert_allclose(daily.path, at_once.path)
     assert list(daily.path.index) == list(table.index[history:].unique())
-    assert daily.alarm.position in cuts_of(table)
+    assert daily.alarm.position in cuts_of(table[table["grade"] > 0])  # the first date has no lag
 
 
 def test_f_statistics_are_chow_tests_between_the_values():
