@@ -100,7 +100,7 @@ class Segmentations(Result):
         breaks, alpha, doubt = 0, fraction("alpha", alpha), None
         while breaks < self._search.max_breaks and self._has_room(breaks):
             # One break explains little of a shift that reverses: too little, in persistent errors.
-            is_first = breaks == 0 and self._method(method) == "sieve"
+            is_first = breaks == 0 and self._method(method, cov) == "sieve"
             test = UDMax(self._search.max_breaks) if is_first else OneMore(breaks)
             result = self._test(test, cov, method, reps, seed)[0]
             if result.pvalue > alpha:
@@ -111,7 +111,7 @@ class Segmentations(Result):
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": self._objective.sample.origin.method(method, cov),
+            "method": self._method(method, cov),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -246,9 +246,9 @@ class Segmentations(Result):
     def _has_room(self, m: int) -> bool:
         return bool(OneMore(m).splittable(self._objective, self._optima, self._search))
 
-    def _method(self, method: str) -> str:
+    def _method(self, method: str, cov: Cov | None) -> str:
         """The method that a test uses when it is asked for this one."""
-        return method
+        return self._objective.sample.origin.method(method, cov)
 
     def _peak(self) -> int:
         return UDMax(self._search.max_breaks).peak(self._objective, self._optima)
@@ -280,7 +280,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
-        method = self._objective.sample.origin.method(method, cov)
+        method = self._method(method, cov)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)

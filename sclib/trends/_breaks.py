@@ -81,10 +81,10 @@ class _TrendBreaks(Segmentations):
                 "out method."
             )
         test = _OneMore(test.m) if isinstance(test, OneMore) else test
-        result, law = super()._test(test, None, self._method(method), reps, seed)
+        result, law = super()._test(test, None, self._method(method, cov), reps, seed)
         return replace(result, name=f"{result.name} of the trend"), law
 
-    def _method(self, method: str) -> str:
+    def _method(self, method: str, cov: Cov | None) -> str:
         return "sieve" if method == "published" else method
 
     def _has_room(self, m: int) -> bool:
