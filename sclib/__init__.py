@@ -5,7 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 from sclib import datasets, plotting, pvalues, simulation
 from sclib._common import TestResult
-from sclib.covariance import EWC, HAC, HC, BaiPerron, NeweyWest, Weave, coef_test
+from sclib.covariance import (
+    EWC,
+    HAC,
+    HC,
+    BaiPerron,
+    Clustered,
+    DriscollKraay,
+    NeweyWest,
+    PanelCorrected,
+    Weave,
+    coef_test,
+)
 from sclib.dating import (
     Partition,
     PenalisedPartition,
@@ -40,10 +51,13 @@ __all__ = [
     "Alarm",
     "Assessment",
     "BaiPerron",
+    "Clustered",
+    "DriscollKraay",
     "DynamicOLS",
     "FStatistics",
     "Monitor",
     "NeweyWest",
+    "PanelCorrected",
     "Partition",
     "PenalisedPartition",
     "Process",

@@ -20,10 +20,18 @@ from sclib.axis._dates import (
 from sclib.axis._frequency import FREQUENCIES, as_periods, is_ordered
 from sclib.axis._naming import known_positions, position_at
 from sclib.axis._next import Places, later_labels, places
-from sclib.axis._order import dates_in, in_time, time_order, usable_rows, warn_of_gaps
+from sclib.axis._order import (
+    admitting_words,
+    dates_in,
+    in_time,
+    refuse_words,
+    time_order,
+    usable_rows,
+    warn_of_gaps,
+)
 from sclib.axis._spellings import Parts, parse_date
 from sclib.axis._ties import untied
-from sclib.axis._timeline import numbered
+from sclib.axis._timeline import Source, numbered
 from sclib.axis._times import is_time, is_time_name, part_of_year, times
 from sclib.axis._words import MONTHS, number_in_year, plain, time_role
 
@@ -38,6 +46,8 @@ __all__ = [
     "Dates",
     "Parts",
     "Places",
+    "Source",
+    "admitting_words",
     "as_periods",
     "build_index",
     "calendar_cycles",
@@ -63,6 +73,7 @@ __all__ = [
     "plain",
     "position_at",
     "read_dates",
+    "refuse_words",
     "start_of",
     "time_order",
     "time_role",

@@ -10,7 +10,7 @@ import pandas as pd
 from sclib._common import BoolArray, FloatArray, IntArray, as_text, listed
 from sclib.axis._calendar import warn_of_irregular
 from sclib.axis._grids import DAY
-from sclib.axis._timeline import Timeline, numbered
+from sclib.axis._timeline import Source, Timeline, numbered
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,7 @@ class Axis:
     variable: pd.Index | None = None
     #: The data's index, where such dates have taken its place.
     aliases: pd.Index | None = None
+    source: Source | None = None
 
     @classmethod
     def of(
@@ -46,7 +47,9 @@ class Axis:
         variable, aliases = (
             None if part is None else part[rows] for part in (self.variable, self.aliases)
         )
-        return Axis(self.labels[rows], self.timeline, self.rows[rows], variable, aliases)
+        return Axis(
+            self.labels[rows], self.timeline, self.rows[rows], variable, aliases, self.source
+        )
 
     @property
     def order_by(self) -> Any:
@@ -59,6 +62,13 @@ class Axis:
     def is_cross_section(self) -> bool:
         """Whether the order is a variable's, so that nothing here is early, late or a date."""
         return self.variable is not None
+
+    @property
+    def is_unordered(self) -> bool:
+        """Whether that variable holds words that have no order, so that it only groups."""
+        if (variable := self.variable) is None:
+            return False
+        return variable.dtype.kind not in "biufm" and not getattr(variable, "ordered", False)
 
     @cached_property
     def times(self) -> pd.Index | None:
@@ -176,6 +186,8 @@ class Axis:
     @property
     def settings(self) -> dict[str, Any]:
         """The observations used, as a result prints them."""
+        if self.is_unordered:
+            return {"rows": len(self), "order_by": f"{self.order_by}, whose levels have no order"}
         ties = f"{len(self.edges) - 1} distinct values, and no cut inside one"
         return {
             "rows": f"{len(self)}, from {self.name(1)} to {self.name(len(self))}",

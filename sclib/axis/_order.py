@@ -1,6 +1,8 @@
 """The order of the rows: by time first, and then by any other variable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -11,6 +13,8 @@ from sclib.axis._axis import Axis, named
 from sclib.axis._ties import untied
 from sclib.axis._times import is_time_name, times
 from sclib.axis._words import time_role
+
+_ADMITS_WORDS = ContextVar("admits_words", default=False)
 
 
 def time_order(index: pd.Index) -> slice | IntArray:
@@ -76,21 +80,34 @@ def usable_rows(
     )
     warn_of_gaps(axis.labels, keep, is_after_gap)
     if axis.variable is not None:
-        if not pooled:
-            _refuse_words(axis.variable)
-        rows = rows[axis.variable[rows].argsort(kind="stable")]
+        if not (pooled or _ADMITS_WORDS.get()):
+            refuse_words(axis)
+        along = axis.variable[rows]
+        rows = rows[(along.astype(str) if axis.is_unordered else along).argsort(kind="stable")]
     if pooled or not (ordered := axis[rows]).has_ties:
         return rows
     return rows[untied(ordered, values()[rows])]
 
 
-def _refuse_words(variable: pd.Index) -> None:
-    if variable.dtype.kind not in "biufm" and not getattr(variable, "ordered", False):
+def refuse_words(axis: Axis) -> None:
+    """For whatever needs to know which observations come first."""
+    if axis.is_unordered:
         raise ValueError(
-            f"order_by={variable.name!r} holds words that have no order: "
-            f"{listed(variable.dropna().unique())}. Give them one with "
-            "pd.Categorical(..., categories=[...], ordered=True)."
+            f"order_by={axis.order_by!r} holds words that have no order: "
+            f"{listed(axis.values.dropna().unique())}. Give them one with "
+            "pd.Categorical(..., categories=[...], ordered=True), or use "
+            'score_process(...).test("categorical"), which needs none.'
         )
+
+
+@contextmanager
+def admitting_words() -> Iterator[None]:
+    """Let such words group the observations. The caller must `refuse_words` where order counts."""
+    token = _ADMITS_WORDS.set(True)
+    try:
+        yield
+    finally:
+        _ADMITS_WORDS.reset(token)
 
 
 def warn_of_gaps(index: pd.Index, kept: BoolArray, is_after_gap: Any = False) -> None:

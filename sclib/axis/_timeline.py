@@ -1,14 +1,29 @@
 """All the rows of the input in order of time, before any is dropped or moved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray
+from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.axis._calendar import Calendar
 from sclib.axis._times import as_labels, looks_coded, times
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The input in the user's own order, for whoever must look up another of its variables."""
+
+    labels: pd.Index
+    table: pd.DataFrame | None
+    #: The input's row behind each row of the timeline.
+    rows: slice | IntArray
+    #: Which rows of the user's data these are, if a fitted model has dropped some already.
+    kept: BoolArray | None = None
+    #: What has been looked up so far.
+    read: dict[int, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sclib._common import Model, as_text, is_number, listed
-from sclib.covariance._estimator import Cov, covariance, describe_cov, wald, wald_law
+from sclib._common import FloatArray, Model, as_text, fraction, is_number, listed
+from sclib.covariance._estimator import Cov, covariance, cure, describe_cov, wald, wald_law
 from sclib.covariance._hac import HAC
 from sclib.covariance._hc import HC
+from sclib.covariance._restrictions import read_restrictions
 from sclib.models import Adapter, read_model
 from sclib.regression import Fit, as_fit
 
@@ -22,8 +23,10 @@ def coef_test(
     *,
     order_by: Any = None,
     joint: Any = None,
+    level: float | None = None,
+    restrictions: Any = None,
 ) -> pd.DataFrame:
-    """Test each coefficient against zero, or several at once.
+    """Test each coefficient against zero, several at once, or linear restrictions on them.
 
     Parameters
     ----------
@@ -34,26 +37,57 @@ def coef_test(
     df : float, optional
         Degrees of freedom of the t distribution; ``np.inf`` gives z tests. By default n − k for
         least squares and infinite for other models; `EWC` and a fit's own covariance bring theirs.
+        With G clusters, or G periods of a panel covariance, it is G − 1.
     order_by : str or array, optional
         A variable to order the rows by, which matters to a HAC estimator.
     joint : str or list of str, optional
         Coefficients to test together, by an F test.
+    level : float, optional
+        The confidence of an interval around each estimate, such as 0.95.
+    restrictions : str or list of str, optional
+        Linear equations in the coefficients, such as ``"a + b = 1"``, each tested alone. Its
+        estimate is that of the left side, once every coefficient has been moved there.
 
     Returns
     -------
     DataFrame
-        ``estimate``, ``se``, ``statistic`` and ``pvalue``, a row per coefficient. With `joint`,
-        one row with ``statistic``, ``df1``, ``df2`` and ``pvalue``.
+        ``estimate``, ``se``, ``statistic`` and ``pvalue``, a row per coefficient or else per
+        restriction, and with `level` also ``lower`` and ``upper``. With `joint`, one row with
+        ``statistic``, ``df1``, ``df2`` and ``pvalue``.
+
+    Examples
+    --------
+    >>> import sclib
+    >>> roads = sclib.datasets.seatbelt_lags()
+    >>> coef_test("y ~ lag1 + lag12", roads, level=0.95, restrictions="lag1 + lag12 = 1").round(2)
+                      estimate    se  statistic  pvalue  lower  upper
+    lag1 + lag12 = 1      0.94  0.05      -1.18    0.24   0.85   1.04
+
+    References
+    ----------
+    Wald, A. (1943). Tests of statistical hypotheses concerning several parameters when the number
+    of observations is large. Transactions of the American Mathematical Society 54, 426–482.
     """
+    if joint is not None and (level is not None or restrictions is not None):
+        raise ValueError("joint gives one F test; ask for level or restrictions in another call.")
     model = read_model(model)
     fit = as_fit(model, data, order_by, pooled=getattr(cov, "_is_timeless", True))
     if cov is None and isinstance(model, Adapter) and (cov := model.own_cov) is not None:
         df = model.own_df if df is None else df
-    return coefficient_table(fit, cov, df) if joint is None else _joint_test(fit, cov, df, joint)
+    if joint is not None:
+        return _joint_test(fit, cov, df, joint)
+    if restrictions is None:
+        return coefficient_table(fit, cov, df, level=level)
+    return coefficient_table(fit, cov, df, *read_restrictions(restrictions, fit.columns), level)
 
 
 def coefficient_table(
-    fit: Fit, cov: Cov | None, df: float | None = None, contrast: pd.DataFrame | None = None
+    fit: Fit,
+    cov: Cov | None,
+    df: float | None = None,
+    contrast: pd.DataFrame | None = None,
+    null: FloatArray | float = 0.0,
+    level: float | None = None,
 ) -> pd.DataFrame:
     """Estimates, standard errors and two-sided tests: of the coefficients, or of combinations."""
     cov = or_default(fit, cov)
@@ -66,13 +100,17 @@ def coefficient_table(
     if (variances <= 0).any():
         raise ValueError(
             f"cov={as_text(describe_cov(cov))} gives {names[int(variances.argmin())]!r} a "
-            "variance that is not positive. Use the bartlett, parzen or quadratic-spectral kernel."
+            f"variance that is not positive. {cure(cov)}"
         )
     se = np.sqrt(variances)
-    statistic = params / se
+    statistic = (params - null) / se
     below = -np.abs(statistic)
     pvalue = 2 * (special.ndtr(below) if np.isinf(df) else special.stdtr(df, below))
     table = {"estimate": params, "se": se, "statistic": statistic, "pvalue": pvalue}
+    if level is not None:
+        tail = (1 - fraction("level", level)) / 2
+        reach = -se * (special.ndtri(tail) if np.isinf(df) else special.stdtrit(df, tail))
+        table |= {"lower": params - reach, "upper": params + reach}
     return pd.DataFrame(table, index=names)
 
 
@@ -93,7 +131,7 @@ def _reference(fit: Fit, cov: Cov | None, df: float | None, tested: int) -> tupl
     """A statistic's factor, and its degrees of freedom."""
     if df is None:
         usual = np.inf if fit.least_squares is None else fit.nobs - fit.k
-        return wald_law(cov, fit.nobs, tested, usual)
+        return wald_law(cov, fit.axis, tested, usual)
     if not is_number(df) or df <= 0:
         raise ValueError(f"df={df!r} must be positive; np.inf gives the normal distribution.")
     return 1.0, df

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sclib._common import FloatArray, count
+from sclib.axis import Axis
 from sclib.covariance._contrasts import Contrasts
 from sclib.covariance._estimator import Estimator
 from sclib.regression import Fit
@@ -34,7 +35,14 @@ class EWC(Estimator):
             raise ValueError(f"EWC has {df} cosines for n = {n} rows; df must be 1 to {n - 1}.")
         return df
 
-    def _require(self, n: int, tested: int) -> None:
+    def _wald_law(self, axis: Axis, tested: int) -> tuple[float, float]:
+        df = self._df(len(axis))
+        return (df - tested + 1) / df, df - tested + 1
+
+    def _require(self, axis: Axis, tested: int) -> None:
+        self._require_cosines(len(axis), tested)
+
+    def _require_cosines(self, n: int, tested: int) -> None:
         if self._df(n) < tested:
             raise ValueError(
                 f"EWC has {self._df(n)} cosines, too few for {tested} coefficients at once. "
@@ -49,7 +57,7 @@ class EWC(Estimator):
         return self._variance((fit.scores @ fit.whitener).T)
 
     def _change_variances(self, contrasts: Contrasts) -> FloatArray:
-        self._require(contrasts.nobs, contrasts.changes.shape[1])
+        self._require_cosines(contrasts.nobs, contrasts.changes.shape[1])
         return self._variance(contrasts.weights * contrasts.fits.resid[:, None])
 
     def _variance(self, series: FloatArray) -> FloatArray:

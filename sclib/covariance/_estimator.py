@@ -19,6 +19,11 @@ class Estimator:
 
     #: Whether the rows' order plays no part, so that a pooled panel is no mistake.
     _is_timeless = False
+    #: What to do about a matrix that is not positive definite.
+    _cure = (
+        "Use the bartlett, parzen or quadratic-spectral kernel, and leave out any regressor that "
+        "singles out one row."
+    )
 
     def __init_subclass__(cls) -> None:
         if _is_ours(cls):
@@ -37,11 +42,11 @@ class Estimator:
         """For each fit of a batch, the covariance of its tested changes; NaN where in doubt."""
         raise NotImplementedError
 
-    def _df(self, n: int) -> int | None:
-        """The degrees of freedom of the estimate itself, if tests allow for them."""
+    def _wald_law(self, axis: Axis, tested: int) -> tuple[float, float] | None:
+        """As `wald_law`, if tests allow for the degrees of freedom of the estimate itself."""
         return None
 
-    def _require(self, n: int, tested: int) -> None:
+    def _require(self, axis: Axis, tested: int) -> None:
         """Refuse a joint test of more coefficients than the estimate can have rank for."""
 
     def _whitened_meat(self, fit: Fit) -> FloatArray:
@@ -90,7 +95,9 @@ def _is_ours(kind: type) -> bool:
 
 
 def _brief(value: Any) -> str:
-    if isinstance(value, tuple):
+    if isinstance(value, tuple) and value and isinstance(value[0], str | pd.Series | pd.Index):
+        return f"[{', '.join(map(_brief, value))}]"  # groupings
+    if isinstance(value, tuple | pd.Series | pd.Index):
         return f"<{len(value)} values>"
     return repr(value) if isinstance(value, str) else as_text(value)
 
@@ -143,20 +150,24 @@ def meat(cov: Cov, fit: Fit) -> FloatArray:
 
 def meat_root(cov: Cov, fit: Fit) -> FloatArray:
     """The Cholesky factor of the whitened meat, for whoever must divide by it."""
-    return _root(cov, whitened_meat(cov, fit), fit.nobs)
+    return _root(cov, whitened_meat(cov, fit), fit.axis)
 
 
-def _root(cov: Cov, middle: FloatArray, n: int) -> FloatArray:
+def _root(cov: Cov, middle: FloatArray, axis: Axis) -> FloatArray:
     if isinstance(cov, Estimator):
-        cov._require(n, len(middle))
+        cov._require(axis, len(middle))
     eigenvalues = np.linalg.eigvalsh(middle)
     if not eigenvalues[0] > 1e-14 * abs(eigenvalues[-1]):
         raise ValueError(
             f"cov={as_text(describe_cov(cov))} gives a matrix that is not positive definite. "
-            "Use the bartlett, parzen or quadratic-spectral kernel, and leave out any regressor "
-            "that singles out one row."
+            + cure(cov)
         )
     return np.linalg.cholesky(middle)
+
+
+def cure(cov: Cov) -> str:
+    """What to do about a matrix that is not positive definite."""
+    return (cov if isinstance(cov, Estimator) else Estimator)._cure
 
 
 def wald(cov: Cov, fit: Fit, contrast: FloatArray) -> float:
@@ -164,16 +175,14 @@ def wald(cov: Cov, fit: Fit, contrast: FloatArray) -> float:
     assert fit.params is not None
     # Made orthonormal first, the contrast loses no digits to the units of the regressors.
     Q, R = np.linalg.qr((contrast @ _lever(fit)).T)
-    root = _root(cov, Q.T @ whitened_meat(cov, fit) @ Q, fit.nobs)
+    root = _root(cov, Q.T @ whitened_meat(cov, fit) @ Q, fit.axis)
     z = np.linalg.solve(root, np.linalg.solve(R.T, contrast @ fit.params))
     return float(z @ z)
 
 
-def wald_law(cov: Cov | None, n: int, tested: int, df: float) -> tuple[float, float]:
+def wald_law(cov: Cov | None, axis: Axis, tested: int, df: float) -> tuple[float, float]:
     """The factor and the denominator's degrees of freedom that make W / tested an F statistic."""
-    if not isinstance(cov, Estimator) or (own := cov._df(n)) is None:
-        return 1.0, df
-    return (own - tested + 1) / own, own - tested + 1
+    return (cov._wald_law(axis, tested) if isinstance(cov, Estimator) else None) or (1.0, df)
 
 
 def _lever(fit: Fit) -> FloatArray:

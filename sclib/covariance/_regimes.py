@@ -10,6 +10,7 @@ from sclib._common import FloatArray, IntArray
 from sclib.covariance import _bandwidth
 from sclib.covariance._contrasts import Contrasts
 from sclib.covariance._estimator import Cov, Estimator
+from sclib.covariance._grouped import check_regimes
 from sclib.covariance._kernels import KERNELS
 from sclib.covariance._long_run import lag_sums, prewhiten, weighted_autocovariances
 from sclib.models import Sample
@@ -125,4 +126,5 @@ def within_regimes(
     cov: Cov, sample: Sample, positions: Sequence[int], for_wald: bool = False
 ) -> Cov:
     """`cov`, for a regression that holds all the regimes. Only `BaiPerron` needs to know them."""
+    check_regimes(cov, sample.axis, positions)
     return _Joint(cov, sample, positions, for_wald) if isinstance(cov, BaiPerron) else cov

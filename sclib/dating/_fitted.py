@@ -109,12 +109,13 @@ class ModelLikelihood(Deviance):
         return params, np.concatenate([fit.fitted for fit, _ in fits])
 
     def summaries(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        return [
-            coefficient_table(as_fit(fit), fit.own_cov if cov is None else cov)
-            .set_axis(names)
-            .reindex(self._names)
-            for fit, names in self._named_fits(positions)
-        ]
+        tables, segments = [], spans(positions, self.sample.nobs)
+        for (model, names), rows in zip(self._named_fits(positions), segments, strict=True):
+            fit = as_fit(model)  # of bare arrays, which have lost their place in the data
+            fit = replace(fit, axis=self.sample.axis[rows][fit.axis.rows])
+            table = coefficient_table(fit, model.own_cov if cov is None else cov)
+            tables.append(table.set_axis(names).reindex(self._names))
+        return tables
 
     def forecast(
         self, positions: Positions, i: int, where: Places, new: FloatArray, level: float

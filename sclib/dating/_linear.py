@@ -14,6 +14,7 @@ from sclib.covariance import (
     break_walds,
     coefficient_table,
     covariance,
+    joins_segments,
     or_default,
     whitened_meat,
     within_regimes,
@@ -137,19 +138,25 @@ class SumOfSquares(Objective):
 
     def _fits(self, positions: Positions) -> list[LeastSquares]:
         """A fit for each segment, or under partial change one for all of them."""
+        if self.fixed:
+            return [self._joint(positions)]
+        return [solve_identified(self.sample[rows]) for rows in spans(positions, self.sample.nobs)]
+
+    def _joint(self, positions: Positions) -> LeastSquares:
         sample, segments = self.sample, spans(positions, self.sample.nobs)
-        if not self.fixed:
-            return [solve_identified(sample[rows]) for rows in segments]
         member = np.searchsorted(positions, np.arange(sample.nobs), side="right")[:, None]
         blocks = [sample.X[:, self._free] * (member == i) for i in range(len(segments))]
-        names = [self._term(i, j) for i in range(len(segments)) for j in self._free]
+        names = [self._joint_term(i, j) for i in range(len(segments)) for j in self._free]
         names += [self._term(0, j) for j in self.fixed]
         joint = sample.with_regressors(np.hstack([*blocks, sample.X[:, self.fixed]]), names)
-        return [solve_identified(joint)]
+        return solve_identified(joint)
 
     def _term(self, segment: int, j: int) -> str:
+        return self._joint_term(segment, j) if self.fixed else self.sample.columns[j]
+
+    def _joint_term(self, segment: int, j: int) -> str:
         name = self.sample.columns[j]
-        return f"{name} (segment {segment + 1})" if self.fixed and j not in self.fixed else name
+        return name if j in self.fixed else f"{name} (segment {segment + 1})"
 
     def _by_segment(self, tables: list[Any], count: int) -> list[Any]:
         """Tables by term, one for each fit, as tables by column, one for each segment."""
@@ -175,15 +182,15 @@ class SumOfSquares(Objective):
         )
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        if not self.fixed:
+        if not (self.fixed or joins_segments(cov, self.sample.axis, positions)):
             return super().changes(positions, cov)
-        (fit,), tables = self._fits(positions), []
+        fit, tables = self._joint(positions), []
         cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)
         V, names = covariance(cov, linear_fit(fit)), np.array(fit.sample.columns)
         for i in range(len(positions)):
             C = np.array(
                 [
-                    1.0 * (names == self._term(i + 1, j)) - (names == self._term(i, j))
+                    1.0 * (names == self._joint_term(i + 1, j)) - (names == self._joint_term(i, j))
                     for j in self._free
                 ]
             )

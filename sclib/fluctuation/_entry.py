@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sclib._common import IntArray, Model, one_of
-from sclib.axis import Axis
+from sclib.axis import Axis, admitting_words, refuse_words
 from sclib.covariance import VARIANCE, Cov, describe_cov
 from sclib.fluctuation._functionals import Limit
 from sclib.fluctuation._paths import Estimates, LinearPaths, ResidualSums, SquareSums
@@ -96,9 +96,13 @@ def score_process(
     h : float, optional
         Take moving sums over this share of the rows, not cumulative ones.
     order_by : str or array, optional
-        A variable to order the rows by, as in a cross-section.
+        A variable to order the rows by, as in a cross-section. Words that have no order allow
+        only ``.test("categorical")``.
     """
-    fit = without_fixed(as_fit(model, data, order_by))
+    with admitting_words():
+        fit = without_fixed(as_fit(model, data, order_by))
+    if h is not None or getattr(cov, "_uses_lags", False):
+        refuse_words(fit.axis)
     source = fit.adapter if fit.least_squares is None else fit.least_squares.sample.origin.fit
     warn_of_own_cov(source, cov, heteroskedastic=True)
     return score_process_of(fit, variance, cov, h)

@@ -9,7 +9,9 @@ import numpy as np
 from sclib import pvalues
 from sclib._common import AGGREGATES, FloatArray, IntArray, floor_share, fraction, one_of
 
-NAMES = ("max", "range", "mean-l2", "max-l2", "sup-lm", "ave-lm", "exp-lm")
+BY_LEVEL = ("ordinal", "categorical")
+NAMES = ("max", "range", "mean-l2", "max-l2", "sup-lm", "ave-lm", "exp-lm", *BY_LEVEL)
+_OVER_TIME = {**AGGREGATES, "sum": lambda curve: curve.sum(axis=-1)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,20 +85,47 @@ class Functional:
 
     def __call__(self, paths: FloatArray) -> FloatArray:
         shape = 1.0 if self.shape is None else self.shape[self.rows]
-        return AGGREGATES[self.over_time](self.curve(paths) / shape)
+        return np.asarray(_OVER_TIME[self.over_time](self.curve(paths) / shape))
 
 
 def functional_for(name: str, shape: str, trim: float, limit: Limit) -> Functional:
     """A named functional, fitted to a path's length and limit."""
-    whole = _on_every_point(name, shape, trim, limit)
-    return whole if limit.kept is None else whole.at(limit.kept, len(limit.t))
-
-
-def _on_every_point(name: str, shape: str, trim: float, limit: Limit) -> Functional:
     one_of("functional", name, NAMES)
     one_of("shape", shape, ("standard", "alternative"))
     if shape == "alternative" and (name != "max" or limit.h):
         raise ValueError("shape='alternative' is for the max functional of a cumulative process.")
+    if name in BY_LEVEL:
+        return _by_level(name, limit)
+    whole = _on_every_point(name, shape, trim, limit)
+    return whole if limit.kept is None else whole.at(limit.kept, len(limit.t))
+
+
+def _by_level(name: str, limit: Limit) -> Functional:
+    """The statistics of Merkle, Fan and Zeileis (2014), from the path at each level's end."""
+    if limit.law != "ols-cusum" or len(limit.t) < limit.steps:
+        raise ValueError(f"functional={name!r} needs an ols-cusum or cumulative score process.")
+    if limit.kept is None:
+        raise ValueError(
+            f"functional={name!r} compares the few levels of order_by, and here no two "
+            "observations share a level. Group the values, as with pd.qcut, or use 'sup-lm'."
+        )
+    t = limit.t[limit.kept, None]
+    if name == "categorical":
+        shares = np.diff(t, axis=0, prepend=0)
+        return Functional("contribution", _squared_steps, np.sum, "sum", {}, weight=shares)
+    if len(pvalues.thinned(len(t))) < len(t):
+        raise ValueError(f"{len(t)} levels are too many for functional='ordinal'; use 'sup-lm'.")
+    cuts = slice(len(t) - 1)
+    return Functional(
+        "LM statistic", np.square, np.sum, "sup", {}, cuts, weight=(t * (1 - t))[cuts]
+    )
+
+
+def _squared_steps(paths: FloatArray) -> FloatArray:
+    return np.diff(paths, axis=-2, prepend=0) ** 2
+
+
+def _on_every_point(name: str, shape: str, trim: float, limit: Limit) -> Functional:
     is_bridge = limit.law == "ols-cusum"
     if name == "max":
         return _maximum(shape, limit)

@@ -6,6 +6,7 @@ The data's own path is the case of one column.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -107,15 +108,16 @@ class ResidualSums(LinearPaths):
         return cls(fit, cov, window_centres(rows, width), recursive, width)
 
     def __call__(self, U: FloatArray) -> FloatArray:
+        exists: Any = slice(None)
         if self.recursive:
             errors, exists = prediction_errors(self.fit.Z, U, self.fit.basis.floor)
             U = errors[exists]
         sums = np.cumsum(U, axis=0) if self.width is None else window_sums(U, self.width)
-        return np.asarray((sums / (self._scale(U) * np.sqrt(len(U)))).T[:, :, None])
+        return np.asarray((sums / (self._scale(U, exists) * np.sqrt(len(U)))).T[:, :, None])
 
-    def _scale(self, U: FloatArray) -> FloatArray:
+    def _scale(self, U: FloatArray, exists: Any) -> FloatArray:
         if self.cov is not None:
-            rows = self.fit.sample[-len(U) :]
+            rows = self.fit.sample[exists]
             return np.sqrt([long_run_variance(u, rows, self.cov) for u in U.T])
         if self.recursive:
             return np.asarray(U.std(axis=0, ddof=1 if self.width is None else self.fit.sample.k))
@@ -142,7 +144,9 @@ class SquareSums(ResidualSums):
         errors, exists = prediction_errors(self.fit.Z, U, self.fit.basis.floor)
         squares = errors[exists] ** 2
         excess = squares / squares.mean(axis=0) - 1
-        scale = np.sqrt(2) if self.cov is None else self._scale(excess)  # 2, if they are normal
+        scale = (
+            np.sqrt(2) if self.cov is None else self._scale(excess, exists)
+        )  # 2, if they are normal
         return np.asarray(
             (np.cumsum(excess, axis=0) / (scale * np.sqrt(len(excess)))).T[:, :, None]
         )

@@ -1,12 +1,14 @@
 """Figures of fluctuation processes."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sclib._common import as_text
 from sclib.fluctuation._functionals import Functional
-from sclib.plotting import INK, draw
+from sclib.plotting import BLUE, GREEN, GREY, INK, ORANGE, RED, draw
 
 
 def plot_process(
@@ -51,3 +53,58 @@ def plot_process(
             stack[0].set_title(f"{title}, with {draw.percent(alpha)} boundaries")
         draw.legend_below(stack)
     return stack[0] if aggregate else stack
+
+
+def plot_levels(
+    ax: Any,
+    path: pd.DataFrame,
+    functional: Functional,
+    critical: pd.Series | None,
+    alpha: float,
+    aggregate: bool,
+    name: str,
+    components: bool = True,
+) -> Any:
+    """A bar for each level, or for each cut between two, made up of the components' parts."""
+    levels, title = [as_text(level) for level in path.index], f"{name} test"
+    is_sum = functional.over_time == "sum"
+    ticks = levels if is_sum else [f"{low} | {high}" for low, high in pairwise(levels)]
+    parts = pd.DataFrame(functional.parts(path.to_numpy()), ticks, path.columns)
+    stack = draw.panels(1 if aggregate else parts.shape[1], ax)
+    if aggregate:
+        _bars(parts if components else parts.sum(axis=1).to_frame(), stack[0])
+        stack[0].set_ylabel(functional.label)
+    else:
+        for j, panel in enumerate(stack):
+            _bars(parts.iloc[:, [j]], panel)
+            panel.set_ylabel(draw.literal(parts.columns[j]), rotation=0, ha="right", va="center")
+    if critical is not None and aggregate:
+        value, percent = critical.iloc[0], draw.percent(alpha)
+        if is_sum:  # no single bar has a boundary
+            total = parts.to_numpy().sum()
+            title += (
+                f"\nThe bars add up to {total:.1f}; the {percent} critical value is {value:.1f}"
+            )
+        else:
+            stack[0].axhline(value, color=RED, linewidth=1.1, label=f"{percent} boundary")
+    stack[0].set_title(title)
+    variable = draw.literal(path.index.name or "level")
+    stack[-1].set_xlabel(variable if is_sum else f"cut in {variable}")
+    draw.legend(stack[0])
+    return stack[0] if aggregate else stack
+
+
+def _bars(parts: pd.DataFrame, ax: Any) -> None:
+    """Stacked bars, the three largest components by name."""
+    parts = parts.iloc[:, np.argsort(-parts.sum().to_numpy(), kind="stable")]
+    layers = [(draw.literal(name), values) for name, values in parts.iloc[:, :3].items()]
+    if parts.shape[1] > 3:
+        layers.append(("others", parts.iloc[:, 3:].sum(axis=1)))
+    x, bottom = np.arange(len(parts)), np.zeros(len(parts))
+    for (label, values), color in zip(layers, (BLUE, GREEN, ORANGE, GREY), strict=False):
+        ax.bar(x, values, 0.6, bottom, color=color, label=label if len(layers) > 1 else None)
+        bottom = bottom + values.to_numpy()
+    shown = x[:: -(-len(x) // 20)]
+    ticks = [draw.literal(tick) for tick in parts.index[shown]]
+    is_crowded = len(ticks) * max(map(len, ticks)) > 70
+    ax.set_xticks(shown, ticks, **({"rotation": 40, "ha": "right"} if is_crowded else {}))

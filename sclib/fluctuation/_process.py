@@ -9,14 +9,17 @@ import pandas as pd
 
 from sclib import pvalues
 from sclib._common import FloatArray, IntArray, Result, TestResult, as_text, fraction, one_of
-from sclib.axis import Axis
-from sclib.fluctuation._functionals import Functional, Limit, functional_for
+from sclib.axis import Axis, refuse_words
+from sclib.covariance import joins_segments
+from sclib.fluctuation._functionals import BY_LEVEL, Functional, Limit, functional_for
 from sclib.fluctuation._paths import LinearPaths
-from sclib.fluctuation._plot import plot_process
+from sclib.fluctuation._plot import plot_levels, plot_process
 from sclib.fluctuation._score_paths import ScoreSums
 from sclib.resampling import METHODS, RESAMPLING, Resampling, caution, with_integration_caution
 
 _Statistic = Callable[[FloatArray], FloatArray]
+#: With fewer observations in a level, the limit is a poor guide (benchmarks/clusters.py).
+_SMALL_LEVEL = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,6 +44,7 @@ class Process(Result):
     @property
     def path(self) -> pd.DataFrame:
         """The process, a column for each component."""
+        refuse_words(self._axis)
         index = self._axis.labels[self._rows]
         return pd.DataFrame(self._values[self._kept], index, self._columns, copy=True)
 
@@ -61,6 +65,8 @@ class Process(Result):
         functional : str or callable
             ``"max"``, ``"range"``, ``"mean-l2"`` (Nyblom–Hansen), ``"max-l2"``, ``"sup-lm"``,
             ``"ave-lm"``, ``"exp-lm"``, or a function from the path, as a 2-D array, to a number.
+            Where `order_by` has few levels, ``"ordinal"`` is the largest LM statistic between two
+            of them, and ``"categorical"`` lets each level differ, whatever their order.
         shape : {"standard", "alternative"}
             The alternative boundary follows the standard deviation of the limit process.
         trim : float
@@ -78,8 +84,12 @@ class Process(Result):
             settings["shape"] = shape
         if as_text(functional).endswith("-lm"):
             settings["trim"] = trim
+        if functional in BY_LEVEL:
+            settings |= {"ties": None, "levels": len(self._rows)}
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
-        doubt = with_integration_caution(self._caution(method), self._paths.null.fit.sample)
+        doubt = with_integration_caution(
+            self._caution(method, functional), self._paths.null.fit.sample
+        )
         return TestResult(
             f"{self._name(functional)} test", statistic, pvalue, found, settings, doubt
         )
@@ -124,14 +134,19 @@ class Process(Result):
         With `aggregate`, one curve shows when the model fails and thin ones show in which
         parameter. Without, each component has a panel, and `ax` is an array of axes.
         ``boundary=False`` leaves out the boundary, and ``components=False`` the thin curves. The
-        rest is as in `test`.
+        rest is as in `test`. The ``"ordinal"`` and ``"categorical"`` tests are drawn by level.
         """
-        path = self.path.set_axis(self._axis.scale[self._rows])
         critical = None
         if boundary:
             critical = self.boundary(alpha, functional, shape, trim, method, reps=reps, seed=seed)
         chosen = self._functional(functional, shape, trim)
-        return plot_process(
+        if functional in BY_LEVEL:
+            path = pd.DataFrame(
+                self._values[self._kept], self._axis.values[self._rows], self._columns
+            )
+        else:
+            path = self.path.set_axis(self._axis.scale[self._rows])
+        return (plot_levels if functional in BY_LEVEL else plot_process)(
             ax, path, chosen, critical, alpha, aggregate, self._name(functional), components
         )
 
@@ -149,8 +164,22 @@ class Process(Result):
         chosen = self._functional(functional, "standard", trim)
         return int(self._rows[chosen.rows][chosen.curve(self._values[self._kept]).argmax()]) + 1
 
-    def _caution(self, method: str) -> str | None:
+    def _caution(self, method: str, functional: Any) -> str | None:
         null, cov = self._paths.null, self._paths.cov
+        if joins_segments(cov, self._axis, self._axis.edges):
+            return (
+                "The groups of cov span the cuts. What a group's observations share then counts "
+                "as noise though the path hardly feels it, so this p-value may be much too large. "
+                "chow_test and f_statistics allow for that."
+            )
+        if functional in BY_LEVEL and self._axis.is_cross_section:
+            # Levels that differ would pass for autocorrelation, so that is not looked for.
+            if method in RESAMPLING or (least := np.diff(self._axis.edges).min()) >= _SMALL_LEVEL:
+                return None
+            return (
+                f"A level has only {least} observation{'s' * int(least > 1)}, too few for this "
+                'p-value. Merge small levels, or use method="bootstrap".'
+            )
         if self.kind == "cusum-sq" and cov is None and method != "sieve":
             squares = null.fit.resid**2
             if np.mean(squares**2) > 4 * np.mean(squares) ** 2:
@@ -161,6 +190,8 @@ class Process(Result):
         return caution(null, method, cov)
 
     def _functional(self, functional: str, shape: str, trim: float) -> Functional:
+        if functional != "categorical":
+            refuse_words(self._axis)
         chosen = functional_for(functional, shape, trim, self._limit)
         if not (self._rows[chosen.rows] < len(self._axis) - 1).any():
             raise self._axis.too_few_values("This functional leaves out every one; lower trim.")
@@ -169,6 +200,7 @@ class Process(Result):
     def _statistic(self, functional: Any, shape: str, trim: float) -> _Statistic:
         """A function from a stack of paths to their statistics."""
         if callable(functional):
+            refuse_words(self._axis)
             return lambda paths: np.array([_one_number(functional, p[self._kept]) for p in paths])
         chosen = self._functional(functional, shape, trim)
         return lambda paths: chosen(paths[:, self._kept])
@@ -185,12 +217,16 @@ class Process(Result):
         method = self._paths.null.fit.sample.origin.method(method)
         statistic, k = self._statistic(functional, shape, trim), len(self._columns)
         resampling = Resampling(method, reps, seed)
+        if method == "sieve":
+            refuse_words(self._axis)
         if method in RESAMPLING:
             return resampling.law(
                 map(statistic, self._paths.redrawn(resampling))
             ), resampling.settings
         if not callable(functional):
             chosen = self._functional(functional, shape, trim)
+            if functional == "categorical":
+                return pvalues.law_of_levels(k, len(self._rows)), {}
             if self._limit.kept is not None and pvalues.is_coarse(self._axis.edges):
                 return self._law_at_cuts(functional, shape, trim), {}
             if chosen.law:

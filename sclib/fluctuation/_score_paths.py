@@ -77,7 +77,9 @@ class ScoreSums:
                 (self if fit is self.fit else replace(self, model=linear_fit(fit)))(U)
                 for fit, U in resampling.draws(self.null)
             )
-        return (self._path(fit)[None] for fit in drawn_fits(self.model, resampling))
+        # A refit is of bare arrays, and `cov` may need to know the observations' groups.
+        fits = (replace(fit, axis=self.model.axis) for fit in drawn_fits(self.model, resampling))
+        return (self._path(fit)[None] for fit in fits)
 
     @property
     def null(self) -> Null:

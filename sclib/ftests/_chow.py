@@ -133,7 +133,7 @@ def chow_test(
         "fixed": tuple(sample.columns[j] for j in held) or None,
         "cov": describe_cov(cov),
     }
-    factor, own_df = wald_law(cov, n, changes, df)
+    factor, own_df = wald_law(cov, sample.axis, changes, df)
     f = factor * observed / changes
     if method in RESAMPLING:
         resampling = Resampling(method, reps, seed)

@@ -226,7 +226,7 @@ class FStatistics(Result):
 
     def _pointwise(self, values: Any) -> Any:
         n, q = self._fit.sample.nobs, self._q
-        factor, df = wald_law(self._cov, n, q, n - self._fit.sample.k - q)
+        factor, df = wald_law(self._cov, self._axis, q, n - self._fit.sample.k - q)
         return special.fdtrc(q, df, factor * values / q)
 
     @property

@@ -8,6 +8,7 @@ from sclib.models._autoregressive import LagDesign
 from sclib.models._formula import Design, learn
 from sclib.models._future import future_rows
 from sclib.models._gate import adapter_for, confirm_refit, is_fitted
+from sclib.models._groups import Groups, groups_of
 from sclib.models._input import (
     all_rows,
     array_rows,
@@ -30,6 +31,7 @@ from sclib.models._tables import as_pandas, as_table, is_foreign
 __all__ = [
     "Adapter",
     "Design",
+    "Groups",
     "LagDesign",
     "LongRun",
     "Origin",
@@ -48,6 +50,7 @@ __all__ = [
     "constant_column",
     "formula_rows",
     "future_rows",
+    "groups_of",
     "is_fitted",
     "is_foreign",
     "learn",

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, quietly
+from sclib._common import BoolArray, FloatArray, IntArray, quietly
 from sclib.axis import numbered, warn_of_gaps
 from sclib.models._recipe import Recipe
 from sclib.models._refusal import refuse
@@ -220,13 +220,20 @@ class Adapter:
         index, frame = getattr(data, "row_labels", None), getattr(data, "frame", None)
         if isinstance(frame, pd.DataFrame) and index is not None and len(frame) > n:
             warn_of_gaps(frame.index, frame.index.isin(index))
-        elif dropped := list(getattr(data, "missing_row_idx", ())):
-            kept = np.ones(n + len(dropped), dtype=bool)
-            kept[dropped] = False
+        elif (kept := self.kept) is not None:
             numbers = numbered(len(kept))
             warn_of_gaps(numbers if index is None else "row " + numbers.astype(str), kept)
             index = numbers[kept] if index is None else index
         return index if index is not None and len(index) == n else numbered(n)
+
+    @cached_property
+    def kept(self) -> BoolArray | None:
+        """Which rows of the user's data the model has, if statsmodels dropped any."""
+        if not (dropped := list(getattr(getattr(self.model, "data", None), "missing_row_idx", ()))):
+            return None
+        kept = np.ones(len(self.model.endog) + len(dropped), dtype=bool)
+        kept[dropped] = False
+        return kept
 
     @cached_property
     def scored_rows(self) -> IntArray:
@@ -244,6 +251,8 @@ class Adapter:
         """The model's rows of that table."""
         if self.frame is None or len(self.frame) == len(self.index):
             return self.frame
+        if self.kept is not None and len(self.kept) == len(self.frame):  # labels may repeat
+            return self.frame[self.kept]
         return self.frame[self.frame.index.isin(self.index)]
 
     # The same model on other rows

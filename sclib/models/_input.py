@@ -77,7 +77,8 @@ def all_rows(
             sample = array_rows(model)
         if data is None and isinstance(order_by, str):
             data = pd.DataFrame(sample.X, sample.axis.labels, sample.columns)
-        axis, rows = read_axis(sample.axis.labels, data, order_by, pooled)
+        kept = model.kept if isinstance(model, Adapter) else None
+        axis, rows = read_axis(sample.axis.labels, data, order_by, pooled, kept)
         sample = sample[rows]
         origin = replace(sample.origin, arrays=(sample.y, sample.X, axis.labels))
         sample = replace(sample, axis=axis, origin=origin)

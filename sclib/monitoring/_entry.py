@@ -10,7 +10,7 @@ import pandas as pd
 from sclib import pvalues
 from sclib._common import Model, floor_share, fraction, is_number, one_of, quietly, warn
 from sclib._stored import BUILDERS
-from sclib.covariance import Cov
+from sclib.covariance import Cov, refuse_groups
 from sclib.fluctuation import Process
 from sclib.models import Sample, admitting, as_sample, confirm_refit, warn_of_own_cov
 from sclib.monitoring._calibration import calibrated
@@ -184,6 +184,7 @@ def _checked(settings: dict[str, Any], sample: Sample) -> dict[str, Any]:
     """The settings, with None for those that play no part."""
     kind, h, n, k = settings["kind"], settings["h"], sample.nobs, sample.k
     one_of("kind", kind, KINDS)
+    refuse_groups(settings["cov"], "A monitor")
     one_of("method", settings["method"], ("published", "limit", *_CALIBRATED))
     if settings["method"] not in _CALIBRATED:
         settings = settings | {"reps": None, "seed": None}

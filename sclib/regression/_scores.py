@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, Model
+from sclib._common import BoolArray, FloatArray, IntArray, Model
 from sclib.axis import Axis, usable_rows
 from sclib.models import (
     Adapter,
@@ -155,10 +155,15 @@ def scores_at(fit: Fit, y: FloatArray, X: FloatArray) -> FloatArray:
 
 
 def _arranged(
-    index: pd.Index, data: Any, order_by: Any, pooled: bool, scores: FloatArray
+    index: pd.Index,
+    data: Any,
+    order_by: Any,
+    pooled: bool,
+    scores: FloatArray,
+    kept: BoolArray | None = None,
 ) -> tuple[Axis, IntArray]:
     """The axis of the rows that have scores, and which rows those are."""
-    axis, by_time = read_axis(index, data, order_by, pooled)
+    axis, by_time = read_axis(index, data, order_by, pooled, kept)
     rows = np.arange(len(index))[by_time]
     complete = ~np.isnan(scores[rows].sum(axis=1))
     usable = usable_rows(axis, lambda: scores[rows], None if complete.all() else complete, pooled)
@@ -186,7 +191,7 @@ def _m_estimate(model: Adapter, data: Any, order_by: Any, pooled: bool) -> Fit:
     by_row = np.zeros((len(model.index), len(model.params)))
     by_row[model.scored_rows] = model.scores.values
     table = model.variables if data is None else data
-    axis, rows = _arranged(model.index, table, order_by, pooled, by_row)
+    axis, rows = _arranged(model.index, table, order_by, pooled, by_row, model.kept)
     # A row of the model may have no score, or under frequency weights several.
     place = np.full(len(model.index), -1)
     place[rows] = np.arange(len(rows))
