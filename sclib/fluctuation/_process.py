@@ -226,7 +226,10 @@ class Process(Result):
         if not callable(functional):
             chosen = self._functional(functional, shape, trim)
             if functional == "categorical":
-                return pvalues.law_of_levels(k, len(self._rows)), {}
+                return pvalues.categorical_law(k, len(self._rows)), {}
+            t = self._limit.t[self._kept][chosen.rows]
+            if functional == "ordinal" and (exact := pvalues.ordinal_law(k, t)):
+                return exact, {}
             if self._limit.kept is not None and pvalues.is_coarse(self._axis.edges):
                 return self._law_at_cuts(functional, shape, trim), {}
             if chosen.law:

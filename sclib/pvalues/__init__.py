@@ -7,11 +7,12 @@ from sclib.pvalues._cuts import f_law_at_cuts as f_law_at_cuts
 from sclib.pvalues._cuts import gains_at_cuts as gains_at_cuts
 from sclib.pvalues._cuts import is_coarse as is_coarse
 from sclib.pvalues._cuts import law_at_cuts as law_at_cuts
-from sclib.pvalues._cuts import law_of_levels as law_of_levels
 from sclib.pvalues._cuts import thinned as thinned
 from sclib.pvalues._durbin import durbin_bounds, durbin_pvalue
 from sclib.pvalues._functional import functional_law
 from sclib.pvalues._law import Law
+from sclib.pvalues._levels import categorical_law as categorical_law
+from sclib.pvalues._levels import ordinal_law as ordinal_law
 from sclib.pvalues._monitoring import monitoring_critical_value
 from sclib.pvalues._published import published_table
 

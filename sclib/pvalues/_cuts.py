@@ -5,7 +5,7 @@ simulated from a fixed seed, and their tails are fitted as those of the stored o
 """
 
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -14,7 +14,6 @@ from sclib._common import AGGREGATES, FloatArray, IntArray
 from sclib.pvalues._law import Law
 from sclib.pvalues._partitions import best_gains
 from sclib.pvalues._quantiles import PLAIN, tabulated
-from sclib.pvalues._series import chi_square
 
 #: The published tables were simulated at about this many times, so they serve from here on.
 _FINE = 1000
@@ -52,12 +51,6 @@ def law_at_cuts(draws: FloatArray, k: int, cuts: int, is_squared: bool = True) -
     tail = tabulated(quantiles / scale, PLAIN, scale ** (1 / power), power)
     method = f"limit at the {cuts} cut{'s' * (cuts > 1)} between distinct values"
     return Law("at cuts", k, None, None, None, "limit", tail, method)
-
-
-def law_of_levels(k: int, levels: int) -> Law:
-    """That of a bridge's squared increments over so many levels, each divided by its length."""
-    df = k * (levels - 1)
-    return Law("levels", k, None, None, None, "limit", partial(chi_square, df, 1.0), f"χ²({df})")
 
 
 @lru_cache(maxsize=32)
