@@ -4,12 +4,14 @@ arguments <- commandArgs(trailingOnly = TRUE)
 job <- arguments[1]
 n <- as.integer(arguments[3])
 k <- as.integer(arguments[4])
-package <- if (job == "hac") "sandwich" else "strucchange"
+package <- if (job %in% c("hac", "HC1", "HC3")) "sandwich" else "strucchange"
 if (!suppressMessages(require(package, character.only = TRUE, quietly = TRUE))) quit(status = 3)
 
 values <- matrix(readBin(arguments[2], "double", n * (k + 1)), n)
 y <- values[, 1]
 X <- values[, -(1:2), drop = FALSE]
+unit <- (seq_len(n) - 1L) %/% 200L
+if (job %in% c("HC1", "HC3")) fit <- lm(y ~ X)
 
 run <- switch(job,
   dating = function() breakpoints(y ~ X, h = 0.15, breaks = 5),
@@ -18,7 +20,8 @@ run <- switch(job,
   f_hc = function() Fstats(y ~ X, from = 0.15, vcov. = sandwich::vcovHC)$Fstats,
   re = function() efp(y ~ X, type = "RE")$process,
   me = function() efp(y ~ X, type = "ME", h = 0.15)$process,
-  hac = function() kernHAC(lm(y ~ X))
+  hac = function() kernHAC(lm(y ~ X)),
+  HC1 = , HC3 = function() vcovCL(fit, cluster = unit, type = job)
 )
 
 before <- sum(gc(reset = TRUE)[, 2])

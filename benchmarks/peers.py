@@ -127,6 +127,19 @@ def counts() -> Iterator[Job]:
     )
 
 
+def clusters() -> Iterator[Job]:
+    """Each side starts from its own fitted regression, on three regressors and an intercept."""
+    fit, unit = sm.OLS(*regression(200_000, 4)).fit(), np.arange(200_000) // 200
+    for kind in ("HC1", "HC3"):
+        yield Job(
+            f"`Clustered` {kind}, 1,000 units × 200 periods, k = 4, from a fit",
+            partial(sclib.Clustered(unit, kind), fit),
+            np.ravel,
+            "sandwich",
+            partial(in_r, kind, 200_000, 4),
+        )
+
+
 def jobs() -> Iterator[Job]:
     """The comparisons."""
     data = regression(2000, 3)
@@ -181,6 +194,7 @@ def jobs() -> Iterator[Job]:
             "sandwich",
             partial(in_r, "hac", 100_000, 5, *persistence),
         )
+    yield from clusters()
     fit = sm.OLS(*regression(1_000_000, 5)).fit()
 
     def in_statsmodels() -> Any:

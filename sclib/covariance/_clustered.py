@@ -46,7 +46,7 @@ class Clustered(Grouped):
     >>> roads = sclib.datasets.seatbelt_lags()
     >>> quarters = sclib.Clustered(roads.index.asfreq("Q"))
     >>> sclib.coef_test("y ~ lag1 + lag12", roads, cov=quarters)["se"].round(3).tolist()
-    [0.0]
+    [0.177, 0.069, 0.063]
 
     References
     ----------

@@ -39,7 +39,7 @@ class DriscollKraay(Grouped):
     >>> rng, year = np.random.default_rng(0), np.tile(np.arange(1971, 2021), 20)
     >>> y = np.tile(rng.normal(size=50), 20) + rng.normal(size=1000)  # 20 units share a shock
     >>> [round(float(cov(y).iloc[0, 0]) ** 0.5, 2) for cov in (sclib.HC(), DriscollKraay(year))]
-    [0.0]
+    [0.04, 0.16]
 
     References
     ----------
@@ -109,7 +109,7 @@ class PanelCorrected(Grouped):
     >>> rng, (unit, year) = np.random.default_rng(0), np.divmod(np.arange(1000), 50)
     >>> y = rng.normal(size=50)[year] + rng.normal(size=1000)
     >>> round(float(PanelCorrected(unit, year)(y).iloc[0, 0]) ** 0.5, 2)
-    0.0
+    0.13
 
     References
     ----------

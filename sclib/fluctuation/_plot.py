@@ -104,6 +104,7 @@ def _bars(parts: pd.DataFrame, ax: Any) -> None:
     for (label, values), color in zip(layers, (BLUE, GREEN, ORANGE, GREY), strict=False):
         ax.bar(x, values, 0.6, bottom, color=color, label=label if len(layers) > 1 else None)
         bottom = bottom + values.to_numpy()
+    ax.set_xlim(-0.8, len(x) - 0.2)
     shown = x[:: -(-len(x) // 20)]
     ticks = [draw.literal(tick) for tick in parts.index[shown]]
     is_crowded = len(ticks) * max(map(len, ticks)) > 70
