@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, one_of
+from sclib._common import FloatArray, IntArray, one_of, warn
 from sclib.axis import Axis
-from sclib.covariance._grouped import Grouped, as_grouping
+from sclib.covariance._grouped import FEW, Grouped, as_grouping
 from sclib.models import Groups, as_pandas, groups_of
 from sclib.regression import Fit
 
@@ -76,22 +76,33 @@ class Clustered(Grouped):
         ways = self.by if isinstance(self.by, tuple) else (self.by,)
         return [groups_of(axis, way, "by") for way in ways]
 
-    def _sum_over_groups(self, fit: Fit, design: FloatArray, resid: FloatArray) -> FloatArray:
+    def _sum_over_groups(self, fit: Fit, resid: FloatArray) -> FloatArray:
         kind = self.kind or ("HC0" if fit.least_squares is None else "HC1")
         if kind in _POWERS and fit.resid is None:
             raise ValueError(
                 f"{self!r} needs residuals and hat values, which these scores do not have. "
                 "Use kind='HC0' or 'HC1'."
             )
-        middle = np.zeros((fit.k, fit.k))
-        for sign, clusters in _intersections(self._ways(fit.axis)):
+        middle, ways = np.zeros((fit.k, fit.k)), self._ways(fit.axis)
+        if kind not in _POWERS and any(map(_is_uneven, ways)):
+            warn(
+                f"A few clusters of {self!r} hold much of the sample, so standard errors and "
+                "p-values are often too small." + " Use kind='HC3'." * (fit.resid is not None)
+            )
+        for sign, clusters in _intersections(ways):
             if kind in _POWERS:
-                S = _corrected_sums(design, resid, clusters, _POWERS[kind])
+                S = _corrected_sums(fit.design @ fit.whitener, resid, clusters, _POWERS[kind])
             else:
-                S = clusters.sums(design * resid[:, None])
+                S = clusters.sums(fit.design, resid) @ fit.whitener
             G = len(clusters)
             middle += sign * (G / (G - 1)) ** (int(self.adjust) - (kind in _POWERS)) * S.T @ S
         return middle * ((fit.nobs - 1) / (fit.nobs - fit.k) if kind == "HC1" else 1.0)
+
+
+def _is_uneven(clusters: Groups) -> bool:
+    """Whether there seem to be enough clusters, which weigh like a few of equal size."""
+    shares = clusters.sizes / len(clusters.codes)
+    return bool(len(clusters) >= FEW and 1 / (shares @ shares) < FEW / 2)
 
 
 def _listed(by: Any) -> list[Any]:
@@ -119,7 +130,7 @@ def _corrected_sums(Q: FloatArray, resid: FloatArray, clusters: Groups, power: f
     """Each cluster's Qᵀ(I − QQᵀ)^−p·u. That is (I − QᵀQ)^−p·Qᵀu too, so the smaller one serves."""
     sums = []
     for members in _by_size(clusters):
-        Qg, u = Q[members], resid[members][..., None]
+        Qg, u = Q.take(members, axis=0), resid[members][..., None]
         if members.shape[1] < Q.shape[1]:
             sums.append(Qg.mT @ _inflated(Qg @ Qg.mT, u, power))
         else:

@@ -28,8 +28,8 @@ class Grouped(Estimator):
         """The groupings that the estimate is an average over."""
         raise NotImplementedError
 
-    def _sum_over_groups(self, fit: Fit, design: FloatArray, resid: FloatArray) -> FloatArray:
-        """The meat, from the orthonormal design and the residuals."""
+    def _sum_over_groups(self, fit: Fit, resid: FloatArray) -> FloatArray:
+        """The whitened meat. `resid` is 1 where the design holds the scores themselves."""
         raise NotImplementedError
 
     def _count(self, axis: Axis) -> int:
@@ -58,7 +58,7 @@ class Grouped(Estimator):
                 "p-values are often too small."
             )
         resid = np.ones(fit.nobs) if fit.resid is None else fit.resid
-        middle = self._sum_over_groups(fit, (fit.whitener.T @ fit.design.T).T, resid)
+        middle = self._sum_over_groups(fit, resid)
         least, rounding = np.linalg.eigvalsh(middle)[0], 1e-11 * (resid @ resid) / fit.nobs
         if least < -rounding:
             warn(f"{self!r} gives a matrix that is not positive definite. {self._cure}")

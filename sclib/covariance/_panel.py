@@ -61,7 +61,7 @@ class DriscollKraay(Grouped):
     def _ways(self, axis: Axis) -> list[Groups]:
         return [_in_order(groups_of(axis, self.time, "time"))]
 
-    def _sum_over_groups(self, fit: Fit, design: FloatArray, resid: FloatArray) -> FloatArray:
+    def _sum_over_groups(self, fit: Fit, resid: FloatArray) -> FloatArray:
         (periods,) = self._ways(fit.axis)
         T = len(periods)
         if (lag := int(T**0.25 + 1e-9) if self.lag is None else self.lag) >= T:
@@ -69,7 +69,9 @@ class DriscollKraay(Grouped):
         if lag:
             Axis.of(periods.levels).warn_of_irregular("A Driscoll–Kraay covariance")
         weights = KERNELS["bartlett"].weights(np.array(lag + 1.0), T)
-        middle = weighted_autocovariances(periods.sums(design * resid[:, None]).T, weights)
+        middle = weighted_autocovariances(
+            (periods.sums(fit.design, resid) @ fit.whitener).T, weights
+        )
         return middle * (fit.nobs / (fit.nobs - fit.k) if self.adjust else 1.0)
 
 
@@ -154,7 +156,7 @@ class PanelCorrected(Grouped):
     def _require(self, axis: Axis, tested: int) -> None:
         """Every period's regressors meet every period's residuals, so T is no limit to the rank."""
 
-    def _sum_over_groups(self, fit: Fit, design: FloatArray, resid: FloatArray) -> FloatArray:
+    def _sum_over_groups(self, fit: Fit, resid: FloatArray) -> FloatArray:
         from scipy.sparse import csr_array
 
         if fit.resid is None:
@@ -164,7 +166,7 @@ class PanelCorrected(Grouped):
             )
         units, periods = self._panel(fit.axis)
         cells, complete = (periods.codes, units.codes), periods.sizes == len(units)
-        E, X = csr_array((resid, cells)), [csr_array((column, cells)) for column in design.T]
+        E, *X = (csr_array((column, cells)) for column in (resid, *(fit.design @ fit.whitener).T))
         if self.pairwise and not complete.all():
             return _pairwise_meat(X, E, csr_array((np.ones(fit.nobs), cells)))
         return _factored_meat(X, triangle(E[complete].toarray()) / np.sqrt(complete.sum()))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sclib import pvalues
 from sclib._common import FloatArray, IntArray, Result, TestResult, as_text, fraction, one_of
@@ -15,6 +16,7 @@ from sclib.fluctuation._functionals import BY_LEVEL, Functional, Limit, function
 from sclib.fluctuation._paths import LinearPaths
 from sclib.fluctuation._plot import plot_levels, plot_process
 from sclib.fluctuation._score_paths import ScoreSums
+from sclib.regression import LeastSquares
 from sclib.resampling import METHODS, RESAMPLING, Resampling, caution, with_integration_caution
 
 _Statistic = Callable[[FloatArray], FloatArray]
@@ -174,12 +176,8 @@ class Process(Result):
             )
         if functional in BY_LEVEL and self._axis.is_cross_section:
             # Levels that differ would pass for autocorrelation, so that is not looked for.
-            if method in RESAMPLING or (least := np.diff(self._axis.edges).min()) >= _SMALL_LEVEL:
-                return None
-            return (
-                f"A level has only {least} observation{'s' * int(least > 1)}, too few for this "
-                'p-value. Merge small levels, or use method="bootstrap".'
-            )
+            is_own = method in ("bootstrap", "sieve")  # these keep each observation's variance
+            return None if is_own else _caution_of_levels(null.fit, self._axis.edges)
         if self.kind == "cusum-sq" and cov is None and method != "sieve":
             squares = null.fit.resid**2
             if np.mean(squares**2) > 4 * np.mean(squares) ** 2:
@@ -266,6 +264,24 @@ class Process(Result):
 
     def _facts(self) -> Mapping[str, Any]:
         return {**self._settings, "components": self._columns}
+
+
+def _caution_of_levels(fit: LeastSquares, edges: IntArray) -> str | None:
+    """The limit presumes levels that are large, and whose scores vary alike."""
+    if (least := (sizes := np.diff(edges)).min()) < _SMALL_LEVEL:
+        return (
+            f"A level has only {least} observation{'s' * int(least > 1)}, too few for this "
+            'p-value. Merge small levels, or use method="bootstrap".'
+        )
+    norms = np.abs(fit.resid) * np.linalg.norm(fit.sample.X @ fit.whitener, axis=1)
+    norms -= norms.mean()
+    explained = np.sum(np.add.reduceat(norms, edges[:-1]) ** 2 / sizes)
+    if len(norms) * explained > special.chdtri(len(sizes) - 1, 0.001) * (norms @ norms):
+        return (
+            "The scores vary more in some levels than in others, which this p-value does not "
+            'allow for. Use method="bootstrap".'
+        )
+    return None
 
 
 def _one_number(functional: Callable[[FloatArray], Any], path: FloatArray) -> float:

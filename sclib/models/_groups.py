@@ -31,9 +31,14 @@ class Groups:
     def sizes(self) -> IntArray:
         return np.bincount(self.codes, minlength=len(self))
 
-    def sums(self, values: FloatArray) -> FloatArray:
-        """The sums of each column, a row for each group."""
-        return np.column_stack([np.bincount(self.codes, column, len(self)) for column in values.T])
+    def sums(self, values: FloatArray, weights: FloatArray) -> FloatArray:
+        """The weighted sums of each column, a row for each group."""
+        from scipy.sparse import csc_array
+
+        n = len(self.codes)
+        return np.asarray(
+            csc_array((weights, self.codes, np.arange(n + 1)), (len(self), n)) @ values
+        )
 
     def span(self, positions: Any) -> bool:
         """Whether any group has observations on both sides of one of these positions."""
@@ -48,16 +53,25 @@ def groups_of(axis: Axis, grouping: Any, argument: str) -> Groups:
     if (source := axis.source) is None:
         raise ValueError(f"{argument} cannot be matched to these observations; use another cov.")
     # A path of tests asks again for every fit. An id alone would not outlast a pickle.
-    if source.read.get(id(grouping), [None])[0] is not grouping:
+    known, whole, rows, groups = source.read.get(id(grouping), [None] * 4)
+    if known is not grouping:
         values = values_by_row(argument, grouping, source.labels, source.table, source.kept)
         codes, levels = pd.factorize(values, sort=True)
-        source.read[id(grouping)] = grouping, codes[source.rows], levels.rename(values.name)
-    _, codes, levels = source.read[id(grouping)]
-    codes = codes[axis.rows]
-    if codes.min() < 0:
+        whole, rows = Groups(codes[source.rows], levels.rename(values.name)), None
+    if rows is not axis.rows:
+        groups = _among(whole, axis, argument)
+        source.read[id(grouping)] = grouping, whole, axis.rows, groups
+    return groups  # type: ignore[return-value]
+
+
+def _among(whole: Groups, axis: Axis, argument: str) -> Groups:
+    """The groups of all the input's rows, for just the observations of this axis."""
+    if (codes := whole.codes[axis.rows]).min() < 0:
         raise ValueError(
-            f"{argument}={levels.name!r} is missing for {named(axis.labels[codes < 0])}. "
+            f"{argument}={whole.levels.name!r} is missing for {named(axis.labels[codes < 0])}. "
             "Give those observations a group, or drop them."
         )
-    occurs = np.bincount(codes, minlength=len(levels)) > 0
-    return Groups(codes if occurs.all() else (np.cumsum(occurs) - 1)[codes], levels[occurs])
+    groups = Groups(codes, whole.levels)
+    if (occurs := groups.sizes > 0).all():
+        return groups
+    return Groups((np.cumsum(occurs) - 1)[codes], whole.levels[occurs])

@@ -302,6 +302,13 @@ def test_few_clusters_get_a_caution_and_limit_a_joint_test():
         )
 
 
+def test_one_large_cluster_gets_a_caution_unless_its_leverage_is_allowed_for():
+    by = np.maximum(np.arange(len(DATA)) // 10, 50)
+    with pytest.warns(UserWarning, match="much of the sample.*HC3"):
+        Clustered(by)(F, DATA)
+    assert Clustered(by, "HC3")(F, DATA).shape == (2, 2)
+
+
 def test_irregular_periods_get_a_warning():
     days = pd.Timestamp("2020") + pd.to_timedelta(DATA["t"] ** 2, unit="D")
     with pytest.warns(UserWarning, match="irregular"):

@@ -38,6 +38,15 @@ def test_the_statistics_follow_their_formulas(fit):
         assert (test.method, test.caution) == ("χ²(6)", None)
 
 
+def test_a_noisier_level_gets_a_caution():
+    noisy = DATA.assign(
+        y=np.random.default_rng(1).normal(size=300) * (1 + 2 * (DATA["grade"] == 3))
+    )
+    process = score_process("y ~ x", noisy, order_by="grade")
+    assert "vary more in some levels" in process.test("ordinal").caution
+    assert process.test("ordinal", method="bootstrap", reps=19).caution is None
+
+
 def test_with_two_levels_the_tests_are_one():
     process = score_process("y ~ x", DATA, order_by=DATA["grade"] > 0)
     assert process.test("ordinal").pvalue == pytest.approx(process.test("categorical").pvalue)
