@@ -13,7 +13,7 @@ from sclib.covariance._estimator import (
     wald_law,
     whitened_meat,
 )
-from sclib.covariance._grouped import joins_segments, refuse_groups
+from sclib.covariance._grouped import refuse_groups, spanning_share
 from sclib.covariance._hac import HAC, NeweyWest, Weave
 from sclib.covariance._hc import HC
 from sclib.covariance._kernels import KERNELS
@@ -42,11 +42,11 @@ __all__ = [
     "describe_cov",
     "estimate_scale",
     "is_compiled",
-    "joins_segments",
     "long_run_variance",
     "or_default",
     "refuse_groups",
     "require_estimator",
+    "spanning_share",
     "wald_law",
     "whitened_meat",
     "with_variance",

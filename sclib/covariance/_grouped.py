@@ -106,9 +106,10 @@ def _same(one: Any, other: Any) -> bool:
     return bool(one == other)
 
 
-def joins_segments(cov: Cov | None, axis: Axis, positions: Any) -> bool:
-    """Whether `cov` lets observations on the two sides of some position be dependent as a group."""
-    return isinstance(cov, Grouped) and any(way.span(positions) for way in cov._ways(axis))
+def spanning_share(cov: Cov | None, axis: Axis, positions: Any) -> float:
+    """The share of the observations that are in a group of `cov` which some position splits."""
+    ways = cov._ways(axis) if isinstance(cov, Grouped) else []
+    return max((way.spanning(positions) for way in ways), default=0.0)
 
 
 def check_regimes(cov: Cov, axis: Axis, positions: Sequence[int]) -> None:

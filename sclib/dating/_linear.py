@@ -14,8 +14,8 @@ from sclib.covariance import (
     break_walds,
     coefficient_table,
     covariance,
-    joins_segments,
     or_default,
+    spanning_share,
     whitened_meat,
     within_regimes,
 )
@@ -182,7 +182,7 @@ class SumOfSquares(Objective):
         )
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        if not (self.fixed or joins_segments(cov, self.sample.axis, positions)):
+        if not (self.fixed or spanning_share(cov, self.sample.axis, positions)):
             return super().changes(positions, cov)
         fit, tables = self._joint(positions), []
         cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)

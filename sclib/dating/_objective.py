@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, listed, warn
-from sclib.covariance import Cov, joins_segments
+from sclib.covariance import Cov, spanning_share
 from sclib.dating._cuts import Positions
 from sclib.dating._search import Optima, Search
 from sclib.models import Sample
@@ -113,7 +113,7 @@ class Objective:
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
         """For each break, the ``estimate`` and ``se`` of each change. Segments are independent."""
-        if joins_segments(cov, self.sample.axis, positions):
+        if spanning_share(cov, self.sample.axis, positions):
             raise ValueError(
                 f"The groups of {cov!r} span a break, so the segments' estimates are dependent, "
                 "which only least squares with objective='rss' allows for. Use .summary(cov), or "

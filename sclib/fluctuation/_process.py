@@ -11,7 +11,7 @@ from scipy import special
 from sclib import pvalues
 from sclib._common import FloatArray, IntArray, Result, TestResult, as_text, fraction, one_of
 from sclib.axis import Axis, refuse_words
-from sclib.covariance import joins_segments
+from sclib.covariance import spanning_share
 from sclib.fluctuation._functionals import BY_LEVEL, Functional, Limit, functional_for
 from sclib.fluctuation._paths import LinearPaths
 from sclib.fluctuation._plot import plot_levels, plot_process
@@ -168,7 +168,8 @@ class Process(Result):
 
     def _caution(self, method: str, functional: Any) -> str | None:
         null, cov = self._paths.null, self._paths.cov
-        if joins_segments(cov, self._axis, self._axis.edges):
+        quartiles = self._axis.nearest_cuts(np.arange(1, 4) * len(self._axis) // 4)
+        if spanning_share(cov, self._axis, quartiles) > 0.25:  # and not just a group at each cut
             return (
                 "The groups of cov span the cuts. What a group's observations share then counts "
                 "as noise though the path hardly feels it, so this p-value may be much too large. "
@@ -273,10 +274,11 @@ def _caution_of_levels(fit: LeastSquares, edges: IntArray) -> str | None:
             f"A level has only {least} observation{'s' * int(least > 1)}, too few for this "
             'p-value. Merge small levels, or use method="bootstrap".'
         )
-    norms = np.abs(fit.resid) * np.linalg.norm(fit.sample.X @ fit.whitener, axis=1)
-    norms -= norms.mean()
-    explained = np.sum(np.add.reduceat(norms, edges[:-1]) ** 2 / sizes)
-    if len(norms) * explained > special.chdtri(len(sizes) - 1, 0.001) * (norms @ norms):
+    # Levene's test of each score, at 0.1% in all.
+    spreads = np.abs(fit.resid[:, None] * (fit.sample.X @ fit.whitener))
+    spreads -= spreads.mean(axis=0)
+    between = (1 / sizes) @ np.add.reduceat(spreads, edges[:-1]) ** 2
+    if (between > special.chdtri(len(sizes) - 1, 0.001 / fit.sample.k) * spreads.var(axis=0)).any():
         return (
             "The scores vary more in some levels than in others, which this p-value does not "
             'allow for. Use method="bootstrap".'

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray, warn
+from sclib._common import BoolArray, FloatArray, IntArray, warn
 from sclib.axis import Calendar, lagged, named, numbered, times, warn_of_gaps, warn_of_irregular
 from sclib.models._adapter import Adapter
 from sclib.models._linear import Regression
@@ -65,6 +65,10 @@ class Autoregression(Regression):
     @cached_property
     def _whole_index(self) -> pd.Index:
         return _in_sequence(self.model, self.name)
+
+    @cached_property
+    def kept(self) -> BoolArray:
+        return np.arange(len(self.frame)) >= len(self.frame) - len(self.index)
 
     @cached_property
     def frame(self) -> pd.DataFrame:

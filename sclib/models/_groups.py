@@ -40,12 +40,13 @@ class Groups:
             csc_array((weights, self.codes, np.arange(n + 1)), (len(self), n)) @ values
         )
 
-    def span(self, positions: Any) -> bool:
-        """Whether any group has observations on both sides of one of these positions."""
+    def spanning(self, positions: Any) -> float:
+        """The share of the observations whose group lies on both sides of one of the positions."""
         segments = np.searchsorted(positions, np.arange(len(self.codes)), side="right")
         one_of_each = np.empty(len(self), dtype=int)
         one_of_each[self.codes] = segments
-        return bool((one_of_each[self.codes] != segments).any())
+        is_split = np.bincount(self.codes, one_of_each[self.codes] != segments) > 0
+        return float(self.sizes[is_split].sum() / len(self.codes))
 
 
 def groups_of(axis: Axis, grouping: Any, argument: str) -> Groups:

@@ -309,6 +309,13 @@ def test_one_large_cluster_gets_a_caution_unless_its_leverage_is_allowed_for():
     assert Clustered(by, "HC3")(F, DATA).shape == (2, 2)
 
 
+def test_blocks_of_a_series_need_no_caution_and_follow_its_lags():
+    y, week = np.random.default_rng(0).normal(size=200), np.arange(200) // 5
+    assert sclib.score_process(y, cov=Clustered(week)).test().caution is None
+    expected = Clustered(week[1:])((y[1:], sm.add_constant(y[:-1])))
+    np.testing.assert_allclose(Clustered(week)(sm.tsa.AutoReg(y, 1).fit()), expected)
+
+
 def test_irregular_periods_get_a_warning():
     days = pd.Timestamp("2020") + pd.to_timedelta(DATA["t"] ** 2, unit="D")
     with pytest.warns(UserWarning, match="irregular"):

@@ -47,6 +47,11 @@ def test_a_noisier_level_gets_a_caution():
     assert process.test("ordinal", method="bootstrap", reps=19).caution is None
 
 
+def test_so_does_a_model_with_the_levels_own_intercepts():
+    test = score_process("y ~ x + C(region)", DATA, order_by="region").test("categorical")
+    assert "vary more in some levels" in test.caution
+
+
 def test_with_two_levels_the_tests_are_one():
     process = score_process("y ~ x", DATA, order_by=DATA["grade"] > 0)
     assert process.test("ordinal").pvalue == pytest.approx(process.test("categorical").pvalue)
