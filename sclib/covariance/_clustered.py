@@ -128,7 +128,7 @@ def _intersections(ways: list[Groups]) -> Iterator[tuple[int, Groups]]:
 
 def _corrected_sums(Q: FloatArray, resid: FloatArray, clusters: Groups, power: float) -> FloatArray:
     """Each cluster's Qᵀ(I − QQᵀ)^−p·u. That is (I − QᵀQ)^−p·Qᵀu too, so the smaller one serves."""
-    sums = []
+    sums: list[Any] = []
     for members in _by_size(clusters):
         Qg, u = Q.take(members, axis=0), resid[members][..., None]
         if members.shape[1] < Q.shape[1]:

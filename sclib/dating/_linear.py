@@ -139,10 +139,10 @@ class SumOfSquares(Objective):
     def _fits(self, positions: Positions) -> list[LeastSquares]:
         """A fit for each segment, or under partial change one for all of them."""
         if self.fixed:
-            return [self._joint(positions)]
+            return [self._all_regimes(positions)]
         return [solve_identified(self.sample[rows]) for rows in spans(positions, self.sample.nobs)]
 
-    def _joint(self, positions: Positions) -> LeastSquares:
+    def _all_regimes(self, positions: Positions) -> LeastSquares:
         sample, segments = self.sample, spans(positions, self.sample.nobs)
         member = np.searchsorted(positions, np.arange(sample.nobs), side="right")[:, None]
         blocks = [sample.X[:, self._free] * (member == i) for i in range(len(segments))]
@@ -184,7 +184,7 @@ class SumOfSquares(Objective):
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
         if not (self.fixed or spanning_share(cov, self.sample.axis, positions)):
             return super().changes(positions, cov)
-        fit, tables = self._joint(positions), []
+        fit, tables = self._all_regimes(positions), []
         cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)
         V, names = covariance(cov, linear_fit(fit)), np.array(fit.sample.columns)
         for i in range(len(positions)):

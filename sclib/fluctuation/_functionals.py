@@ -11,7 +11,7 @@ from sclib._common import AGGREGATES, FloatArray, IntArray, floor_share, fractio
 
 BY_LEVEL = ("ordinal", "categorical")
 NAMES = ("max", "range", "mean-l2", "max-l2", "sup-lm", "ave-lm", "exp-lm", *BY_LEVEL)
-_OVER_TIME = {**AGGREGATES, "sum": lambda curve: curve.sum(axis=-1)}
+_OVER_TIME = AGGREGATES | {"sum": lambda curve: curve.sum(axis=-1)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -62,7 +62,7 @@ def groups_of(axis: Axis, grouping: Any, argument: str) -> Groups:
     if rows is not axis.rows:
         groups = _among(whole, axis, argument)
         source.read[id(grouping)] = grouping, whole, axis.rows, groups
-    return groups  # type: ignore[return-value]
+    return groups  # type: ignore[no-any-return]
 
 
 def _among(whole: Groups, axis: Axis, argument: str) -> Groups:

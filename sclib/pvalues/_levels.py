@@ -59,7 +59,7 @@ def _tail(k: int, steps: FloatArray, x: float) -> float:
     )
     for step in steps:
         clear, beyond = np.split(_transition(k, step, np.r_[r, s], r) @ (clear * dr), [len(r)])
-        total += mass @ beyond
+        total += float(mass @ beyond)
     return total
 
 

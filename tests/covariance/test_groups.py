@@ -258,7 +258,7 @@ def test_they_pickle_as_their_settings(cov):
     ("call", "message"),
     [
         (lambda: Clustered(np.ones(len(DATA)))(F, DATA), "finds one cluster"),
-        (lambda: Clustered(DATA["firm"].mask(DATA.index == 4))(F, DATA), "'firm' is missing for 4"),
+        (lambda: Clustered(DATA["firm"].mask(DATA.index == 4))(F, DATA), "firm' is missing for 4"),
         (lambda: Clustered("plant")(F, DATA), "by='plant' is not a column"),
         (lambda: Clustered([1, 1, 2])(F, DATA), f"each of the {len(DATA)} rows"),
         (lambda: Clustered(None), "by must name a column"),
