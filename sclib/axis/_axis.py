@@ -10,15 +10,14 @@ import pandas as pd
 from sclib._common import BoolArray, FloatArray, IntArray, as_text, listed
 from sclib.axis._calendar import warn_of_irregular
 from sclib.axis._grids import DAY
-from sclib.axis._timeline import Timeline, numbered
+from sclib.axis._timeline import Source, Timeline, numbered
 
 
 class Units(NamedTuple):
-    """In a panel, the number of each observation's unit, and its row in the user's table."""
+    """In a panel, the units' column, and the number of each observation's unit."""
 
     name: Any
     codes: IntArray
-    rows: IntArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +38,7 @@ class Axis:
     aliases: pd.Index | None = None
     #: In a panel, whose periods are ties, which unit each observation belongs to.
     units: Units | None = None
+    source: Source | None = None
 
     @classmethod
     def of(
@@ -56,8 +56,10 @@ class Axis:
         variable, aliases = (
             None if part is None else part[rows] for part in (self.variable, self.aliases)
         )
-        units = self.units and Units(self.units.name, self.units.codes[rows], self.units.rows[rows])
-        return Axis(self.labels[rows], self.timeline, self.rows[rows], variable, aliases, units)
+        units = self.units and Units(self.units.name, self.units.codes[rows])
+        return Axis(
+            self.labels[rows], self.timeline, self.rows[rows], variable, aliases, units, self.source
+        )
 
     @property
     def order_by(self) -> Any:
@@ -70,6 +72,13 @@ class Axis:
     def is_cross_section(self) -> bool:
         """Whether the order is a variable's, so that nothing here is early, late or a date."""
         return self.variable is not None
+
+    @property
+    def is_unordered(self) -> bool:
+        """Whether that variable holds words that have no order, so that it only groups."""
+        if (variable := self.variable) is None:
+            return False
+        return variable.dtype.kind not in "biufm" and not getattr(variable, "ordered", False)
 
     @cached_property
     def times(self) -> pd.Index | None:
@@ -204,6 +213,8 @@ class Axis:
     @property
     def settings(self) -> dict[str, Any]:
         """The observations used, as a result prints them."""
+        if self.is_unordered:
+            return {"rows": len(self), "order_by": f"{self.order_by}, whose levels have no order"}
         ties = f"{len(self.edges) - 1} distinct values, and no cut inside one"
         return {
             "rows": f"{len(self)}, from {self.name(1)} to {self.name(len(self))}",
@@ -251,8 +262,9 @@ class Axis:
 
     def series(self, values: Any, name: str) -> pd.Series:
         """A value for each observation. Tied ones are in the user's order, as labels may repeat."""
-        if self.units is not None:
-            return pd.Series(values, self.aliases, name=name).iloc[np.argsort(self.units.rows)]
+        if self.units is not None and self.source is not None:
+            rows = np.asarray(self.source.rows)[self.rows]
+            return pd.Series(values, self.aliases, name=name).iloc[np.argsort(rows)]
         series = pd.Series(values, self.labels, name=name, copy=True)
         if not self.has_ties:
             return series

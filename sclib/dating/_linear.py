@@ -15,6 +15,7 @@ from sclib.covariance import (
     coefficient_table,
     covariance,
     or_default,
+    spanning_share,
     whitened_meat,
     within_regimes,
 )
@@ -142,19 +143,25 @@ class SumOfSquares(Objective):
 
     def _fits(self, positions: Positions) -> list[LeastSquares]:
         """A fit for each segment, or under partial change one for all of them."""
+        if self._is_joint:
+            return [self._all_regimes(positions)]
+        return [solve_identified(self.sample[rows]) for rows in spans(positions, self.sample.nobs)]
+
+    def _all_regimes(self, positions: Positions) -> LeastSquares:
         sample, segments = self.sample, spans(positions, self.sample.nobs)
-        if not self.fixed:
-            return [solve_identified(sample[rows]) for rows in segments]
         member = np.searchsorted(positions, np.arange(sample.nobs), side="right")[:, None]
         blocks = [sample.X[:, self._free] * (member == i) for i in range(len(segments))]
-        names = [self._term(i, j) for i in range(len(segments)) for j in self._free]
+        names = [self._joint_term(i, j) for i in range(len(segments)) for j in self._free]
         names += [self._term(0, j) for j in self.fixed]
         joint = sample.with_regressors(np.hstack([*blocks, sample.X[:, self.fixed]]), names)
-        return [solve_identified(joint)]
+        return solve_identified(joint)
 
     def _term(self, segment: int, j: int) -> str:
+        return self._joint_term(segment, j) if self._is_joint else self.sample.columns[j]
+
+    def _joint_term(self, segment: int, j: int) -> str:
         name = self.sample.columns[j]
-        return f"{name} (segment {segment + 1})" if self._is_joint and j not in self.fixed else name
+        return name if j in self.fixed else f"{name} (segment {segment + 1})"
 
     def _by_segment(self, tables: list[Any], count: int) -> list[Any]:
         """Tables by term, one for each fit, as tables by column, one for each segment."""
@@ -180,15 +187,15 @@ class SumOfSquares(Objective):
         )
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
-        if not self._is_joint:
+        if not (self._is_joint or spanning_share(cov, self.sample.axis, positions)):
             return super().changes(positions, cov)
-        (fit,), tables = self._fits(positions), []
+        fit, tables = self._all_regimes(positions), []
         cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)
         V, names = covariance(cov, linear_fit(fit)), np.array(fit.sample.columns)
         for i in range(len(positions)):
             C = np.array(
                 [
-                    1.0 * (names == self._term(i + 1, j)) - (names == self._term(i, j))
+                    1.0 * (names == self._joint_term(i + 1, j)) - (names == self._joint_term(i, j))
                     for j in self._free
                 ]
             )

@@ -99,8 +99,8 @@ class PanelSquares(SumOfSquares):
     def coefficients(self, positions: Positions) -> int:
         return self.sample.k + self.fit.sample.absorbed + self._regimes.changes(positions)
 
-    def _fits(self, positions: Positions) -> list[LeastSquares]:
-        return [solve_identified(self._regimes.joint(self.sample.y, positions))]
+    def _all_regimes(self, positions: Positions) -> LeastSquares:
+        return solve_identified(self._regimes.joint(self.sample.y, positions))
 
     def bounds(self, positions: Positions, level: float, cov: Cov | None) -> FloatArray:
         if cov is not None:

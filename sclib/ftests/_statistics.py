@@ -236,7 +236,7 @@ class FStatistics(Result):
         q = self._q
         if self._cov is None:
             q = regimes_of(self._fit, self._fixed).changes_at(self._positions)
-        factor, df = wald_law(self._cov, self._fit.sample.nobs, q, self._fit.df - q)
+        factor, df = wald_law(self._cov, self._axis, q, self._fit.df - q)
         return special.fdtrc(q, df, factor * values / q)
 
     @property

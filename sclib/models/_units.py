@@ -10,6 +10,7 @@ from sclib._common import IntArray, Model, as_text, listed, one_of, warn
 from sclib.axis import (
     Axis,
     Calendar,
+    Source,
     Timeline,
     Units,
     is_time_name,
@@ -21,7 +22,7 @@ from sclib.models._adapter import Adapter
 from sclib.models._formula import callers_data, learn, looks_back
 from sclib.models._input import array_rows, fitted_rows, read_model
 from sclib.models._numbers import refuse_infinite
-from sclib.models._order import variable_named
+from sclib.models._order import values_by_row
 from sclib.models._sample import LongRun, Origin, Sample, refuse_long_run
 from sclib.models._tables import as_table
 
@@ -58,9 +59,9 @@ def _sample(
     else:
         sample = _given_rows(model)
         data = model.variables if data is None and isinstance(model, Adapter) else data
-        axis, slots = _axis(sample.axis.labels, data, order_by, panel)
-        assert axis.units is not None
-        sample = replace(sample[axis.units.rows], axis=axis)
+        axis, slots = _axis(sample.axis.labels, data, order_by, panel, getattr(model, "kept", None))
+        assert axis.source is not None
+        sample = replace(sample[axis.source.rows], axis=axis)
     values = np.column_stack([sample.y, sample.X])
     refuse_infinite(values, (sample.response, *sample.columns), axis.labels)
     complete = ~np.isnan(values).any(axis=1)
@@ -87,13 +88,15 @@ def _given_rows(model: Model) -> Sample:
     return fitted_rows(model)
 
 
-def _axis(index: pd.Index, data: Any, order_by: Any, panel: Any) -> tuple[Axis, IntArray]:
+def _axis(
+    index: pd.Index, data: Any, order_by: Any, panel: Any, kept: Any = None
+) -> tuple[Axis, IntArray]:
     """The axis, and each observation's place in a calendar on which no two units touch."""
-    units = variable_named(panel, index, data, "panel")
+    units = values_by_row("panel", panel, index, data, kept)
     periods = (
         _periods(index, data, units.name)
         if order_by is None
-        else variable_named(order_by, index, data)
+        else values_by_row("order_by", order_by, index, data, kept)
     )
     for values in (units, periods):
         if values.hasnans:
@@ -113,8 +116,9 @@ def _axis(index: pd.Index, data: Any, order_by: Any, panel: Any) -> tuple[Axis, 
     if codes.max() < 1:
         raise ValueError(f"panel={units.name!r} has one unit only; leave panel out.")
     timeline = Timeline(periods[rows], any_numbers=True)
-    owners = Units(units.name, codes[rows], rows)
-    axis = Axis(periods[rows], timeline, np.arange(len(rows)), None, index[rows], owners)
+    owners = Units(units.name, codes[rows])
+    source = Source(index, None if data is None else data.copy(deep=False), rows, kept)
+    axis = Axis(periods[rows], timeline, np.arange(len(rows)), None, index[rows], owners, source)
     return axis, owners.codes * 3 * (timeline.slots[-1] + 1) + timeline.slots
 
 
@@ -139,15 +143,15 @@ def _periods(index: pd.Index, data: Any, units: Any) -> pd.Index:
 
 
 def _formula_rows(formula: str, data: pd.DataFrame, axis: Axis, slots: IntArray) -> Sample:
-    assert axis.units is not None
-    by_unit = np.argsort(slots)
-    table, back = data.iloc[axis.units.rows[by_unit]], np.argsort(by_unit)
+    assert axis.source is not None
+    rows, by_unit = np.asarray(axis.source.rows), np.argsort(slots)
+    table, back = data.iloc[rows[by_unit]], np.argsort(by_unit)
     if looks_back(formula):
         periods = axis.labels.unique()
         warn_of_irregular(Calendar.of(periods, any_numbers=True), periods, repr(formula))
     design, y, X = learn(formula, table, slots=slots[by_unit])
-    origin = Origin(formula, design, data.iloc[axis.units.rows])
-    return Sample(y[back], X[back], axis, design.response, design.columns, origin, axis.units.rows)
+    origin = Origin(formula, design)
+    return Sample(y[back], X[back], axis, design.response, design.columns, origin, rows)
 
 
 def _warn_of_holes(axis: Axis, slots: IntArray, complete: Any) -> None:
