@@ -40,6 +40,10 @@ size: .venv/installed
 	$(BIN)/python -m benchmarks.robust $(ARGS)
 	$(BIN)/python -m benchmarks.trends $(ARGS)
 	$(BIN)/python -m benchmarks.dating $(ARGS)
+	$(BIN)/python -m benchmarks.cointegration $(ARGS)
+	$(BIN)/python -m benchmarks.clusters $(ARGS)
+	$(BIN)/python -m benchmarks.panels $(ARGS)
+	$(BIN)/python -m benchmarks.history $(ARGS)
 
 tables: .venv/installed
 	$(BIN)/python -m sclib.pvalues._rebuild

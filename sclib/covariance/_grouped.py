@@ -62,7 +62,7 @@ class Grouped(Estimator):
         least, rounding = np.linalg.eigvalsh(middle)[0], 1e-11 * (resid @ resid) / fit.nobs
         if least < -rounding:
             warn(f"{self!r} gives a matrix that is not positive definite. {self._cure}")
-        elif least < rounding:
+        elif least < rounding and not fit.absorbed:  # the effects' average has no scores left
             warn(
                 f"{self!r} gives a singular matrix. If a regressor singles out one {self._noun}, "
                 "as a dummy does, its standard error means nothing."

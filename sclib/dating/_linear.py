@@ -44,6 +44,7 @@ class SumOfSquares(Objective):
     fixed: tuple[int, ...] = ()
     #: For the draws of a long-run regression, whose every test needs thousands of searches.
     is_hurried: bool = field(default=False, kw_only=True)
+    statistic_name = "supF"
 
     @property
     def settings(self) -> dict[str, Any]:

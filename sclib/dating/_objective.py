@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -41,6 +41,7 @@ class Objective:
     """A segment cost on a sample. The defaults are those of a cost about which nothing is known."""
 
     sample: Sample
+    statistic_name: ClassVar = "supLR"
 
     @property
     def settings(self) -> dict[str, Any]:

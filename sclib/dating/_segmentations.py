@@ -291,7 +291,7 @@ class Segmentations(Result):
             settings |= resampling.settings
         else:
             law = self._limit(test, method)
-        name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
+        name = test.name.replace("supF", objective.statistic_name)
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
         doubt = with_integration_caution(self._caution(test, cov, method), objective.sample)
         return TestResult(f"{name} test", statistic, pvalue, found, settings, doubt), law

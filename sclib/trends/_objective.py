@@ -40,6 +40,7 @@ class BrokenTrend(SumOfSquares):
     """The RSS with kinks or jumps in the trend. All other coefficients stay."""
 
     terms: Terms = None  # type: ignore[assignment]
+    statistic_name = "supLR"
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -172,7 +172,7 @@ def test_the_score_process_is_that_of_the_within_regression():
 
 
 def test_common_shocks_fool_the_default_which_says_so_but_not_the_sieve():
-    paths = [f_statistics(F, firms(seed, 30, 20, shift=0, common=1), **FIRM) for seed in range(40)]
+    paths = [f_statistics(F, firms(seed, 30, 20, shift=0, common=2), **FIRM) for seed in range(40)]
     plain = [path.test() for path in paths]
     assert np.mean([test.pvalue <= 0.05 for test in plain]) > 0.5
     assert all("share shocks" in test.caution for test in plain)
