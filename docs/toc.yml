@@ -34,6 +34,7 @@ subtrees:
       - file: docs/interface
       - file: docs/models
       - file: docs/axis
+      - file: docs/panels
       - file: docs/methods
       - file: docs/pvalues
       - file: docs/size
