@@ -104,6 +104,7 @@ class Segmentations(Result):
             test = UDMax(self._search.max_breaks) if is_first else OneMore(breaks)
             result = self._test(test, cov, method, reps, seed)[0]
             if result.pvalue > alpha:
+                doubt = doubt if breaks else with_integration_caution(None, self._objective.sample)
                 break
             breaks = self._peak() if is_first else breaks + 1
             doubt = result.caution

@@ -233,6 +233,11 @@ class FStatistics(Result):
         return ax
 
     def _pointwise(self, values: Any) -> Any:
+        if self._fit.sample.origin.is_long_run:
+            raise ValueError(
+                "The F distribution does not hold for a dols model. For one date's p-value, use "
+                "chow_test, which takes the sieve."
+            )
         q = self._q
         if self._cov is None:
             q = regimes_of(self._fit, self._fixed).changes_at(self._positions)

@@ -1,7 +1,7 @@
 """Least squares on a sample, and the scores of any fit."""
 
 from sclib.regression._continuation import continued
-from sclib.regression._effects import sums, within
+from sclib.regression._effects import demeaned, sums, within
 from sclib.regression._givens import rotate
 from sclib.regression._least_squares import (
     Basis,
@@ -52,6 +52,7 @@ __all__ = [
     "as_fit",
     "bare_fit",
     "continued",
+    "demeaned",
     "dot",
     "estimate_maps",
     "fixed_columns",

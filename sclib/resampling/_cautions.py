@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from sclib._common import FloatArray, listed
 from sclib.models import Sample
-from sclib.regression import sums
+from sclib.regression import demeaned, sums
 from sclib.resampling._draws import Null
 from sclib.resampling._feedback import Feedback
 from sclib.resampling._panels import PanelSieve
@@ -68,6 +69,8 @@ def _integrated_columns(sample: Sample) -> list[int]:
             continue
         e = x - x.mean()
         e -= t * (t @ e) / (t @ t)
+        if axis.times is not None and n >= 48:  # quarters and months, whose steps hide a walk
+            e = demeaned(e[:, None], pd.factorize(axis.slots % 12)[0])[:, 0]
         steps = np.diff(e)
         if steps @ steps < min(35 / n, 0.5) * (e @ e) and not _is_sorted(x, sample):
             slow.append(j)

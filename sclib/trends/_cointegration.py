@@ -50,7 +50,8 @@ def cointegration_test(
     Parameters
     ----------
     model : str, (y, X) or fitted OLS result
-        Deterministic regressors, such as seasons, enter as they are and do not shift.
+        Deterministic regressors, such as seasons, enter as they are and do not shift. The test
+        always has a constant.
     data : DataFrame, optional
     shape : {"level", "trend", "regime"}
         The constant shifts; it does, beside a linear trend; or the slopes shift too.
@@ -65,7 +66,7 @@ def cointegration_test(
         observed regressors; or of long walks without drift, as in the paper's table.
     reps, seed : int
     order_by : str or array, optional
-        A variable to order the observations by.
+        The column of times.
 
     Returns
     -------
@@ -103,7 +104,8 @@ def gregory_hansen(
     positions = candidates(n, trim)
     test = _Residuals(axis.slots, steady, shifting, positions)
     series = np.column_stack([x, sample.y])
-    if len(independent_columns(np.hstack([steady, series]))) <= steady.shape[1] + len(random):
+    rank = len(independent_columns(np.hstack([steady, series])))
+    if rank <= steady.shape[1] + len(random) or np.isnan(test.path(series[None], 0)).any():
         raise ValueError(
             f"With the terms of shape={shape!r}, the regressors are collinear or fit "
             f"{sample.response!r} perfectly; leave one out."

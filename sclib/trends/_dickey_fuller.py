@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, count, floor_share, one_of
+from sclib._common import FloatArray, IntArray, count, floor_share, one_of, warn
 from sclib.axis import lagged
 from sclib.models import Sample
 from sclib.regression import independent_columns, triangle
@@ -141,6 +141,11 @@ def require_series(sample: Sample, user: str) -> None:
             "has several. Average them first, or keep one."
         )
     sample.axis.warn_of_irregular(user)
+    if (order := sample.axis.variable) is not None and np.ptp(np.diff(sample.axis.time)) > 1e-9:
+        warn(
+            f"{user} takes each value of {order.name or 'order_by'!r} to be one step in time "
+            "after the last. In any other order than time's, its result means nothing."
+        )
     if Feedback.of(sample) is not None:
         raise ValueError(f"{user} takes no lags of the response; leave them out, and use lags=.")
 

@@ -103,9 +103,10 @@ class UnitRootTest(Result):
         return self._name
 
     def _facts(self) -> Mapping[str, Any]:
+        least = 1 / (len(self._draws) + 1)  # beyond the draws, the fitted tail is a guess
         return {
             "statistic": self.statistic,
-            "p-value": self.pvalue,
+            "p-value": self.pvalue if self.pvalue >= least else f"below {least:.2g}",
             **self._axis.place([self.position]),
             "position": self.position,
             "lags": self.lags,

@@ -62,7 +62,7 @@ def unit_root_test(
         in the same way; of walks with steps like the observed ones; or of long walks.
     reps, seed : int
     order_by : str or array, optional
-        A variable to order the observations by.
+        The column of times.
     at : label, optional
         The last date before a break that was chosen without looking at the data. The regression
         gains a dummy for the next observation, so that under ``"jump"`` the walk of the null
@@ -106,24 +106,31 @@ def unit_root_test(
     # The lags of a trend are a trend, so the line can go first, which keeps the digits.
     y = sample.unweighted(sample.y)
     y = y - np.polynomial.Polynomial.fit(terms.t, y, 1)(terms.t)
+    if known is not None and _steps(y, terms, known).std() < 1e-10 * y.std():
+        raise ValueError(f"A line with a break at {at!r} fits {own.response!r} perfectly.")
     used, path = observed(test, y / y.std(), lags)
     if known is not None:
         _require_both_sides(axis, known, used, at)
 
-    steps, length = None, n
+    steps, length = _steps(y, terms, known), n
     if method == "sieve":
-        steps = _steps(y, terms, known)
+        shift = np.cumsum(np.diff(y, prepend=y[0]) - steps)[:, None]  # it enters the lags of Δy
+        walks = (Y + shift for Y in resampling.walks(n, steps))
     elif method == "limit" or n > LONG:
         t, length, lags = np.arange(1.0, LONG + 1), LONG, 0
         place = None if known is None else int(np.clip(round(known / n * LONG), 3, LONG - 3))
         X = stretched(np.column_stack([terms.t, *map(own.unweighted, own.X.T)]), terms.t)
         test = _regression(Terms(t, t**0, terms.powers), np.arange(LONG), X, trim, place)
-    draws = null_draws(test, map(np.transpose, resampling.walks(length, steps)), lags)
+    draws = null_draws(
+        test, map(np.transpose, walks if method == "sieve" else resampling.walks(length)), lags
+    )
 
     settings = {**own.settings, "shape": shape, "trim": trim, **resampling.settings}
     if known is None:
         return UnitRootTest(used, method, path, candidates(n, trim), axis, draws, settings)
     name, settings["trim"] = "Perron test of a unit root", None
+    if method != "sieve":
+        settings["caution"] = _hidden_by_jump(steps, abs(y[known] - y[known - 1]))
     return UnitRootTest(used, method, path, np.array([known]), axis, draws, settings, name)
 
 
@@ -154,6 +161,17 @@ def _steps(y: FloatArray, terms: Terms, known: int | None) -> FloatArray:
     trend = np.column_stack([terms.t, replace(terms, weights=terms.t**0).columns((known,))])
     shifts = np.diff(trend, axis=0, prepend=trend[:1])
     return np.asarray(steps - shifts @ np.linalg.lstsq(shifts, steps)[0])
+
+
+def _hidden_by_jump(steps: FloatArray, jump: float) -> str | None:
+    """A jump is an outlier among the lags of Δy, which then miss the steps' autocorrelation."""
+    rho = steps[1:] @ steps[:-1] / (steps @ steps)
+    if jump < 4 * steps.std() or abs(rho) * len(steps) ** 0.5 < 2:
+        return None
+    return (
+        "The steps are autocorrelated, and the large jump at this date hides that from the lags. "
+        'Use method="sieve", whose draws jump too.'
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -131,3 +131,24 @@ def test_the_limit_depends_on_a_curved_trend_and_not_on_seasons():
     )
     assert seasonal.critical_value() == pytest.approx(plain.critical_value())
     assert curved.critical_value(0.5) < plain.critical_value(0.5) - 0.2
+
+
+def test_a_jump_that_hides_autocorrelated_steps_gets_a_caution_and_the_sieve_allows_for_it():
+    def walk(seed):
+        steps = lfilter([1], [1, 0.5], np.random.default_rng(seed).normal(size=100))
+        return steps.cumsum() + 30 * (np.arange(100) > 49)
+
+    assert "hides that from the lags" in repr(unit_root_test(walk(0), at=50, reps=99))
+    tests = [unit_root_test(walk(s), at=50, method="sieve", reps=99) for s in range(40)]
+    assert sum(test.pvalue <= 0.05 for test in tests) <= 5
+
+
+def test_a_perfect_fit_and_an_order_that_is_not_time_are_named():
+    t, rng = np.arange(60), np.random.default_rng(0)
+    with pytest.raises(ValueError, match="perfectly"):
+        unit_root_test(3.7 * (t + 5.0 * (t > 30)), at=31)
+    table = pd.DataFrame({"y": rng.normal(size=60).cumsum(), "z": rng.normal(size=60), "t": t})
+    unit_root_test("y ~ 1", table, order_by="t", reps=99)
+    with pytest.warns(UserWarning, match="one step in time"):
+        found = unit_root_test("y ~ 1", table, order_by="z", reps=99)
+    assert "below 0.01" in repr(found)
