@@ -31,6 +31,7 @@ subtrees:
         title: Unit roots and breaks (1992)
   - caption: Manual
     entries:
+      - file: docs/recipes
       - file: docs/interface
       - file: docs/models
       - file: docs/axis

@@ -18,13 +18,18 @@ from sclib.covariance import (
     coef_test,
 )
 from sclib.dating import (
+    CoefficientPaths,
     Partition,
     PenalisedPartition,
+    RegimeTable,
     Segmentations,
     breakpoints,
+    coefficient_paths,
+    partition,
     segment,
     variance_breaks,
 )
+from sclib.effects import Effect, effect
 from sclib.fluctuation import Process, fluctuation_process, score_process
 from sclib.ftests import FStatistics, chow_test, end_of_sample_test, f_statistics
 from sclib.monitoring import Alarm, Monitor, monitor, stable_history
@@ -52,8 +57,10 @@ __all__ = [
     "Assessment",
     "BaiPerron",
     "Clustered",
+    "CoefficientPaths",
     "DriscollKraay",
     "DynamicOLS",
+    "Effect",
     "FStatistics",
     "Monitor",
     "NeweyWest",
@@ -61,6 +68,7 @@ __all__ = [
     "Partition",
     "PenalisedPartition",
     "Process",
+    "RegimeTable",
     "Segmentations",
     "TestResult",
     "UnitRootTest",
@@ -69,13 +77,16 @@ __all__ = [
     "breakpoints",
     "chow_test",
     "coef_test",
+    "coefficient_paths",
     "cointegration_test",
     "datasets",
     "dols",
+    "effect",
     "end_of_sample_test",
     "f_statistics",
     "fluctuation_process",
     "monitor",
+    "partition",
     "plotting",
     "pvalues",
     "read_table",

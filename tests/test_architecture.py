@@ -17,7 +17,7 @@ LIBRARY = [
     {"resampling"},
     {"covariance", "pvalues", "plotting", "datasets"},
     {"fluctuation", "ftests", "dating"},
-    {"monitoring", "simulation", "trends"},
+    {"effects", "monitoring", "simulation", "trends"},
 ]
 APPLICATION = [
     {"applied.assessment", "applied.reading"},

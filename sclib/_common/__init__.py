@@ -13,6 +13,7 @@ from sclib._common._checks import (
 )
 from sclib._common._compiled import compiled, compiled_sum
 from sclib._common._display import Result, as_text, p_is, printable, pvalue
+from sclib._common._latex import as_latex
 from sclib._common._progress import in_terminal, progress_bar
 from sclib._common._test_result import TestResult
 from sclib._common._threads import cores, in_threads
@@ -29,6 +30,7 @@ __all__ = [
     "Model",
     "Result",
     "TestResult",
+    "as_latex",
     "as_text",
     "caller",
     "compiled",

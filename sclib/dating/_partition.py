@@ -10,24 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, Label, Result, fraction, listed, one_of, warn
+from sclib._common import FloatArray, Label, Result, fraction, one_of, warn
 from sclib.axis import Axis
 from sclib.covariance import Cov, require_estimator
-from sclib.dating._argmax import quantile
-from sclib.dating._cuts import spans
+from sclib.dating._bounds import at_the_edge, published_bounds
 from sclib.dating._fitted import ModelLikelihood, UsersCost
-from sclib.dating._forecast import linear_forecast
+from sclib.dating._forecast import Forecast
 from sclib.dating._objective import Objective, warn_of_unidentified
+from sclib.dating._plot import draw_fit, draw_regimes
+from sclib.dating._regime_table import RegimeTable
 from sclib.models import future_rows, warn_of_own_cov
-from sclib.plotting import BLUE, GREY, draw
+from sclib.plotting import draw
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    from sclib.dating._paths import CoefficientPaths
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Partition(Result):
-    """What `Segmentations.select` returns.
+    """What `Segmentations.select` and `partition` return.
 
     Attributes
     ----------
@@ -133,7 +134,9 @@ class Partition(Result):
         require_estimator(cov, "An interval for a break")
         position = np.array(self.positions, dtype=int)
         if method == "published":
-            lower, upper = self._published_bounds(level, cov, het_regressors, het_errors)
+            lower, upper = published_bounds(
+                self._objective, self.positions, level, cov, het_regressors, het_errors
+            )
         elif cov is not None or not (het_regressors and het_errors):
             raise ValueError(
                 "method='lr' allows for autocorrelation and unequal variances by itself; leave "
@@ -159,8 +162,8 @@ class Partition(Result):
         -------
         DataFrame
             ``date``, ``estimate`` and ``se``, by break and term, and under ``order_by`` also
-            ``threshold``. The breaks were placed to make the changes large, so their ratio is
-            no test.
+            ``threshold``. A search places the breaks to make the changes large, and then their
+            ratio is no test.
         """
         require_estimator(cov, "A change at a break")
         warn_of_unidentified(self._estimates[0])
@@ -174,6 +177,30 @@ class Partition(Result):
             table["threshold"] = [self.thresholds[i - 1] for i, _ in table.index]
         return table
 
+    def regime_table(self, cov: Cov | None = None, *, decimals: int | None = None) -> RegimeTable:
+        """The regimes side by side, as a journal prints them.
+
+        Parameters
+        ----------
+        cov : estimator or callable, optional
+            For the standard errors, which take the dates as known.
+        decimals : int, optional
+            By default three, or as many more as show two digits of a term's standard errors.
+
+        Returns
+        -------
+        RegimeTable
+            With ``.to_latex()``, which needs booktabs, and ``.to_html()``.
+
+        Examples
+        --------
+        >>> import sclib
+        >>> fit = sclib.partition("flow ~ 1", sclib.datasets.load("nile"), at=1898)
+        >>> fit.regime_table(decimals=1).cells.iloc[:3].to_numpy().tolist()
+        [['1097.8', '850.0'], ['(25.5)', '(14.7)'], ['28', '72']]
+        """
+        return RegimeTable.of(self, cov, decimals)
+
     def predict(self, data: Any, level: float = 0.95) -> pd.DataFrame:
         """Forecast from the last regime or, under an ordering variable, from each row's own.
 
@@ -184,7 +211,9 @@ class Partition(Result):
             and lags of the response take the forecasts: its own new values are never used.
             Under an ordering variable, any rows that hold it.
         level : float
-            Of the band, which presumes independent errors and known dates.
+            Of the band, which takes the dates as known. In a linear model it allows for the
+            estimates' error, and in a time series for autoregressive errors. The forecast itself
+            does not use their autocorrelation: for that, put lags in the model.
 
         Returns
         -------
@@ -197,88 +226,48 @@ class Partition(Result):
                 "A panel has no one series to forecast; use the last regime's .params."
             )
         where, new = future_rows(cost.sample, data)
-        own = np.searchsorted(self._axis.time[np.array(self.positions, dtype=int) - 1], where.time)
+        own = np.searchsorted(self._limits, where.time)
         found = np.empty((len(new), 3))
         for i in np.unique(own).tolist():
             if isinstance(cost, ModelLikelihood):
                 each = cost.forecast(self.positions, i, where, new, level)
             else:
-                each = linear_forecast(
-                    cost.sample, cost.regime(self.positions, i), where, new, level
-                )
+                each = Forecast.of(cost, self.positions, i, where, new).band(level)
             found[own == i] = each[own == i]
         return pd.DataFrame(found, where.labels, ["forecast", "lower", "upper"])
 
     def plot(
         self,
-        ax: Axes | None = None,
+        ax: Any = None,
         *,
         confint: bool = False,
         level: float = 0.95,
         cov: Cov | None = None,
         method: str = "published",
-    ) -> Axes:
+        paths: CoefficientPaths | None = None,
+        terms: Any = None,
+    ) -> Any:
         """Draw the data, the fit and the breaks, and return the axes.
 
         ``confint=True``, any `cov` or ``method="lr"`` shades each break's interval at `level`.
+
+        A change of slope hardly shows there. With `paths` from `coefficient_paths`, each
+        coefficient, or each of `terms`, gets a panel with the regimes' estimates over its path.
         """
-        sample = self._objective.sample
-        axis = sample.axis.scale
-        is_scatter = sample.axis.is_cross_section or sample.axis.has_ties
-        dots = {"marker": ".", "linestyle": ""} if is_scatter else {}
-        data = pd.Series(sample.unweighted(sample.y), axis)
-        ax = draw.line(data, ax, color=GREY, linewidth=1, label="data", **dots)
-        ax.set_ylabel(draw.literal(sample.response))
-        if not isinstance(self._objective, UsersCost):
-            fitted = pd.Series(sample.unweighted(self._estimates[1]), axis)
-            for i, rows in enumerate(spans(self.positions, sample.nobs)):
-                # A line through the fits of one value would show only their order.
-                means = fitted.iloc[rows].groupby(level=0, observed=True, sort=False).mean()
-                mark = {"marker": "_", "markersize": 14} if len(means) == 1 else {}
-                draw.line(means, ax, color=BLUE, label=None if i else "fit", **mark)
-        if (spread := self._objective.spread(self.positions)) is not None:
-            half, x = 2 * sample.unweighted(spread), draw.coordinates(axis)
-            ax.fill_between(
-                x, fitted - half, fitted + half, color=BLUE, alpha=0.15, lw=0, label="± 2σ"
-            )
-        draw.breaks(self.positions, axis, ax)
-        if confint or cov is not None or method != "published":
-            draw.intervals(self.confint(level, cov, method=method), level, axis, ax)
-        ax.set_title(self._title())
-        draw.legend(ax)
-        return ax
-
-    def _published_bounds(
-        self, level: float, cov: Cov | None, het_regressors: bool, het_errors: bool
-    ) -> Any:
-        if (bounds := self._objective.bounds(self.positions, level, cov)) is not None:
-            return bounds
-        walks = self._objective.walks(self.positions, cov, het_regressors, het_errors)
-        high, low = (np.array([quantile((1 + s) / 2, *w) for w in walks]) for s in (level, -level))
-        self._warn_of_trends()
-        # With far more noise on one side both quantiles can have one sign; keep the estimate in.
-        return np.array(self.positions) - np.array(
-            [np.ceil(high.clip(0)), np.floor(low.clip(None, 0))]
-        )
-
-    def _warn_of_trends(self) -> None:
-        sample = self._objective.sample
-        held = (
-            sample.columns
-            if self._objective.spread(()) is not None
-            else self._settings.get("fixed")
-        )
-        trending = [
-            repr(name)
-            for name, x in zip(sample.columns, map(sample.unweighted, sample.X.T), strict=True)
-            if name not in (held or ()) and np.ptp(x) > 1e-12 * np.abs(x).max()
-            if np.corrcoef(x, np.arange(len(x)))[0, 1] ** 2 > 0.85
-        ]
-        if trending and self.positions and not self._axis.is_cross_section:
-            warn(
-                f"{listed(trending)} trends, and then this interval can be far too short. For a "
-                "break in a trend, use trend_breaks."
-            )
+        is_shaded = confint or cov is not None or method != "published"
+        bounds = self.confint(level, cov, method=method) if is_shaded else None
+        if paths is None and terms is not None:
+            raise ValueError("terms= picks among coefficient paths; pass paths= too.")
+        stack = [draw_fit(self, ax)] if paths is None else draw_regimes(self, paths, terms, ax)
+        for panel in stack:
+            draw.breaks(self.positions, self._axis.scale, panel)
+            if bounds is not None:
+                draw.intervals(bounds, level, self._axis.scale, panel)
+        stack[0].set_title(self._title())
+        if paths is not None:
+            return draw.legend_below(stack)
+        draw.legend(stack[0])
+        return stack[0]
 
     @cached_property
     def _estimates(self) -> tuple[pd.DataFrame, FloatArray]:
@@ -287,23 +276,21 @@ class Partition(Result):
     @property
     def _at_the_edge(self) -> str | None:
         """A caution, if the search could not move some break any further."""
-        size, edges = self._settings["min_size"], self._axis.edges
-        ends = np.array([0, *self.positions, len(self._axis)])
-        at = np.searchsorted(edges, ends[1:-1])
-        # What a move to the next cut would leave of the segment on that side.
-        x = self._axis.extent
-        left = np.array([x[edges[at - 1]] - x[ends[:-2]], x[ends[2:]] - x[edges[at + 1]]])
-        if not len(pinned := ends[1:-1][((left > 0) & (left < size)).any(axis=0)]):
-            return None
-        return (
-            f"The break at {self._axis.names(pinned)} leaves a segment as short as allowed, "
-            f"{size} {self._axis.steps}, so the true one may lie beyond it. Try a smaller h or "
-            "min_size."
-        )
+        return at_the_edge(self._axis, self.positions, self._settings["min_size"])
 
     @property
     def _axis(self) -> Axis:
         return self._objective.sample.axis
+
+    @property
+    def _limits(self) -> FloatArray:
+        """Where each old regime ends, as the axis measures it."""
+        return self._axis.time[np.array(self.positions, dtype=int) - 1]
+
+    @property
+    def _places(self) -> dict[str, tuple[str, ...]]:
+        """The same by name, under "dates" or "thresholds"."""
+        return self._axis.place(self.positions, plural=True)
 
     @property
     def _numbers(self) -> pd.Index:
@@ -314,7 +301,7 @@ class Partition(Result):
         return f"Partition with {m or 'no'} break{'s' * (m > 1)}"
 
     def _facts(self) -> Mapping[str, Any]:
-        facts = {**self._axis.place(self.positions, plural=True), "positions": self.positions}
+        facts = {**self._places, "positions": self.positions}
         settings = dict(self._settings)
         cautions = filter(None, [settings.pop("caution", None), self._at_the_edge])
         return {**facts, **settings, "caution": " ".join(cautions) or None}

@@ -15,6 +15,7 @@ from sclib._common import (
     FloatArray,
     Result,
     TestResult,
+    as_text,
     count,
     fraction,
     one_of,
@@ -56,9 +57,11 @@ class Segmentations(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The cost, the criteria and the break positions, by the number of breaks m."""
+        """The cost, the criteria, and the breaks' positions and dates or thresholds, by m."""
         table = pd.DataFrame(self._columns, copy=True).rename_axis("m")
-        return table.assign(positions=pd.Series(self._optima.positions))
+        axis, found = self._objective.sample.axis, pd.Series(self._optima.positions)
+        (word,), places = axis.place((), plural=True), found.map(lambda p: (*axis.values_at(p),))
+        return table.assign(positions=found, **{word: places})
 
     def select(
         self,
@@ -330,4 +333,5 @@ class Segmentations(Result):
         return self._settings
 
     def _table(self) -> pd.DataFrame:
-        return self.table
+        table = self.table
+        return table.assign(**{table.columns[-1]: table.iloc[:, -1].map(as_text)})

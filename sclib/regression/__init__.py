@@ -35,6 +35,7 @@ from sclib.regression._updating import (
     prediction_errors,
     recursive_residuals,
     unspanned,
+    window_estimates,
     window_roots,
     window_sums,
 )
@@ -75,6 +76,7 @@ __all__ = [
     "sums",
     "triangle",
     "unspanned",
+    "window_estimates",
     "window_roots",
     "window_sums",
     "with_residuals",

@@ -53,6 +53,23 @@ def window_roots(Z: FloatArray, width: int, floor: FloatArray) -> FloatArray:
     return roots
 
 
+def window_estimates(fit: LeastSquares, width: int) -> FloatArray:
+    """The coefficients and classical standard errors of the last `width` rows up to each row.
+
+    Both are NaN where a window leaves a coefficient unidentified, or is fitted perfectly.
+    """
+    n, k = fit.Z.shape
+    floor = np.append(fit.basis.floor, fit.noise**2)
+    roots = window_roots(np.column_stack([fit.Z, fit.resid]), width, floor)
+    df = np.minimum(np.arange(1, n + 1), width) - k
+    is_fitted = (df > 0) & ~unspanned(roots).any(axis=1)
+    R, found = roots[is_fitted], np.full((2, n, k), np.nan)
+    levers = np.linalg.inv(fit.basis.back) @ np.linalg.inv(R[:, :k, :k])
+    found[0, is_fitted] = fit.params + (levers @ R[:, :k, k:])[..., 0]
+    found[1, is_fitted] = np.linalg.norm(levers, axis=2) * R[:, k, k:] / df[is_fitted, None] ** 0.5
+    return found
+
+
 def window_sums(values: FloatArray, width: int) -> FloatArray:
     """Sums over each run of `width` rows."""
     sums = np.cumsum(values, axis=0)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sclib._common import FloatArray, IntArray, compiled
+from sclib._common import BoolArray, FloatArray, IntArray, compiled
 from sclib.models import Sample
 
 #: What a regressor may be a lag of: the response, its running sum, or its difference.
@@ -36,6 +36,16 @@ class Feedback:
         ]
         once = {term[0]: term for term in reversed(found)}
         return cls(*map(np.array, zip(*once.values(), strict=True))) if once else None
+
+    @property
+    def reach(self) -> IntArray:
+        """How many observations back each column looks."""
+        return self.lags + (self.sources == _DIFFERENCE)
+
+    @property
+    def is_plain(self) -> BoolArray:
+        """Whether each column is a lag of the response itself."""
+        return np.asarray(self.sources == _LEVEL)
 
     def extended(self, n: int) -> "Feedback":
         """The same lags, over more rows."""

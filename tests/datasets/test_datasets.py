@@ -19,6 +19,7 @@ EXTENTS = {
     "cigarettes": (1380, "1963"),
     "nelson_plosser": (111, "1860"),
     "uk_phillips": (131, "1857"),
+    "us_macro": (193, "1957Q1"),
 }
 
 
