@@ -179,7 +179,8 @@ def completed(
         row, j = np.argwhere(missing)[0]
         raise ValueError(
             f"The forecast for {as_text(where.labels[row])} needs {sample.columns[j]!r}. {advice} "
-            "Of the response, only plain lags and differences are followed, and not over repeated dates."
+            "Of the response, only plain lags and differences are followed, and not over repeated "
+            "dates."
         )
     return new
 

@@ -94,7 +94,7 @@ def test_a_missing_regressor_costs_a_static_model_one_observation():
         assert len(effect("y ~ x", without("x", 85), AT).path) == 23
 
 
-@pytest.mark.filterwarnings("ignore:These dates repeat")
+@pytest.mark.filterwarnings("ignore:These dates repeat", "ignore:The dates are irregular")
 def test_no_result_depends_on_the_order_of_ties():
     tied = DATA[["y", "x"]].set_axis(DATA.index[np.arange(104) * 2 // 3])
     swapped = tied[::-1].sort_index(kind="stable")
