@@ -47,7 +47,8 @@ class Errors:
         found = burg(u[:, None], bic_order(u)).clip(-0.999, 0.999)
         ends = np.arcsin(found[0, 0]) + np.array([-_BELOW, _ABOVE]) / np.sqrt(n)
         partials = np.repeat(found, _POINTS, axis=1)
-        angles = np.linspace(*ends.clip(-np.pi / 2, np.pi / 2), 2 * _POINTS + 1)[1::2]
+        low, high = ends.clip(-np.pi / 2, np.pi / 2)
+        angles = np.linspace(low, high, 2 * _POINTS + 1)[1::2]
         partials[0] = np.sin(angles)
         data = np.column_stack([Q, u / np.linalg.norm(u)])
         rss, determinants = np.array([_restricted(data, one, steps) for one in partials.T]).T

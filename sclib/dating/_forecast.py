@@ -108,7 +108,7 @@ class Forecast:
             step = 1e-4 * np.sqrt(cov[j, j]) * np.eye(len(cov))[j]
             moved = self._passed_on(weights[::-1], step)
             slopes[j] = np.log(moved @ moved / noise) / (step[j] or 1.0)
-        doubt = min(slopes @ cov @ slopes / 2, 1 / _LEAST_DF)
+        doubt = min(float(slopes @ cov @ slopes) / 2, 1 / _LEAST_DF)
         return float(self._half_widths(variance, noise, G, level, doubt)[0])
 
     @cached_property

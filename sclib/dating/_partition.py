@@ -285,7 +285,7 @@ class Partition(Result):
     @property
     def _limits(self) -> FloatArray:
         """Where each old regime ends, as the axis measures it."""
-        return self._axis.time[np.array(self.positions, dtype=int) - 1]
+        return np.asarray(self._axis.time[np.array(self.positions, dtype=int) - 1])
 
     @property
     def _places(self) -> dict[str, tuple[str, ...]]:

@@ -109,7 +109,7 @@ def _windows(sample: Sample, window: Any, k: int) -> tuple[IntArray, IntArray]:
     """The positions at which the windows start and end, neither of them inside a tie."""
     edges, n = sample.axis.edges, sample.nobs
     if window is None:
-        return np.zeros(np.sum(edges > k), dtype=int), edges[edges > k]
+        return np.zeros_like(edges[edges > k]), edges[edges > k]
     if not k < count("window", window) <= n:
         raise ValueError(
             f"window={window} does not work for n = {n} and k = {k}; it is a number of "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -180,8 +181,9 @@ class Effect(Result):
         if len(forecast) == 1:
             ax.vlines(x[n:], path["lower"], path["upper"], BLUE, alpha=0.3, lw=5, label=band)
         else:
-            style = {"color": BLUE, "alpha": 0.2, "lw": 0, "label": band}
-            ax.fill_between(x[n:], path["lower"], path["upper"], **style)
+            ax.fill_between(
+                x[n:], path["lower"], path["upper"], color=BLUE, alpha=0.2, lw=0, label=band
+            )
         ax.axvline(x[n - 1], color=RED, linestyle="--", linewidth=1, label="event")
         title = f"Average effect {self._with_interval(self._average)}"
         ax.set(title=title, ylabel=draw.literal(before.response))
@@ -212,7 +214,7 @@ class Effect(Result):
         if self._log_base is not None:
             return self._log_base, f"the antilogarithm of {response}"
         if call := _LOGARITHM.fullmatch(response):
-            return {"2": 2, "10": 10}.get(call[1], np.e), "1 + " * (call[1] == "1p") + call[2]
+            return {"2": 2.0, "10": 10.0}.get(call[1], math.e), "1 + " * (call[1] == "1p") + call[2]
         return None
 
     def _with_interval(self, values: Any) -> str:

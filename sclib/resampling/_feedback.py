@@ -40,7 +40,7 @@ class Feedback:
     @property
     def reach(self) -> IntArray:
         """How many observations back each column looks."""
-        return self.lags + (self.sources == _DIFFERENCE)
+        return np.asarray(self.lags + (self.sources == _DIFFERENCE))
 
     @property
     def is_plain(self) -> BoolArray:

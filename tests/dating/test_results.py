@@ -141,7 +141,7 @@ def test_a_flat_stretch_keeps_the_likelihood_finite():
     y = np.random.default_rng(0).standard_normal(120)
     y[40:80] = 3.0
     fits = breakpoints(y, objective="gaussian")
-    assert np.isfinite(fits.table.drop(columns="positions")).all().all()
+    assert np.isfinite(fits.table.drop(columns=["positions", "dates"])).all().all()
     assert fits.select().positions == (40, 80)
     with pytest.warns(UserWarning, match="Segment 2 has no noise"):
         assert fits.select().params.loc[2, "Intercept"] == pytest.approx(3)
