@@ -44,6 +44,7 @@ size: .venv/installed
 	$(BIN)/python -m benchmarks.clusters $(ARGS)
 	$(BIN)/python -m benchmarks.panels $(ARGS)
 	$(BIN)/python -m benchmarks.history $(ARGS)
+	$(BIN)/python -m benchmarks.effects $(ARGS)
 
 tables: .venv/installed
 	$(BIN)/python -m sclib.pvalues._rebuild

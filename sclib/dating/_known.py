@@ -11,6 +11,7 @@ from sclib.axis import known_positions
 from sclib.dating._cuts import spans
 from sclib.dating._entry import read_objective
 from sclib.dating._partition import Partition
+from sclib.models import in_panel
 
 
 def partition(
@@ -22,6 +23,9 @@ def partition(
     *,
     order_by: Any = None,
     objective: Any = "rss",
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> Partition:
     """Fit the regimes between dates that were chosen without looking at the data.
 
@@ -36,7 +40,7 @@ def partition(
         The last date before each change.
     threshold : value or list of values, optional
         In place of `at`: the largest value of `order_by` that each old regime may have.
-    fixed, order_by, objective
+    fixed, order_by, objective, panel, effects, time_effects
         As in `breakpoints`.
 
     Returns
@@ -56,6 +60,7 @@ def partition(
     Chow, G. C. (1960). Tests of equality between sets of coefficients in two linear regressions.
     Econometrica 28, 591–605.
     """
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     cost = read_objective(model, data, order_by, objective, fixed, long_run=True)
     axis, k = cost.sample.axis, cost.sample.k - len(cost.settings.get("fixed") or ())
     positions = known_positions(axis, at, threshold)

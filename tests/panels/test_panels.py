@@ -216,3 +216,10 @@ TABLE = firms(0).sort_index()
 def test_what_is_no_panel_is_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("effects", ["unit", "regime"])
+def test_a_known_date_gives_the_fit_with_dummies(effects):
+    table = firms(3)
+    fit = sclib.partition(F, table, at=2006, **FIRM, effects=effects)
+    assert (fit.resid**2).sum() == pytest.approx(with_dummies(table, [2006], effects, False)[0])

@@ -481,3 +481,10 @@ def test_decimal_years_may_be_days(noon):
     days = pd.date_range("2003-12-20", "2005-01-10")
     years = days.year + (days.day_of_year - 1 + noon) / (365 + days.is_leap_year)
     assert list(read(lines("year,y", (f"{year:.4f},1" for year in years))).index) == list(days)
+
+
+def test_a_slip_in_a_stacked_file_loses_no_group():
+    first = down("%Y-%m,a,{}")
+    first[5] = first[5].replace(",a,", ",A,")
+    frame = read(lines("month,shop,y", first, "", "month,shop,y", down("%Y-%m,b,{}")))
+    assert frame["shop"].value_counts()["b"] == len(Y)

@@ -150,5 +150,9 @@ def test_a_perfect_fit_and_an_order_that_is_not_time_are_named():
     table = pd.DataFrame({"y": rng.normal(size=60).cumsum(), "z": rng.normal(size=60), "t": t})
     unit_root_test("y ~ 1", table, order_by="t", reps=99)
     with pytest.warns(UserWarning, match="one step in time"):
-        found = unit_root_test("y ~ 1", table, order_by="z", reps=99)
-    assert "below 0.01" in repr(found)
+        unit_root_test("y ~ 1", table, order_by="z", reps=99)
+
+
+def test_a_p_value_beyond_the_draws_prints_as_a_bound():
+    noise = np.random.default_rng(0).normal(size=200)
+    assert "below 0.01" in repr(unit_root_test(noise, lags=0, reps=99))

@@ -1,5 +1,6 @@
 """Tell apart the tables of a file that holds several, one below or beside the other."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -23,6 +24,12 @@ class _Stretch:
         cells = self.records[0].cells
         j = max(j for j, cell in enumerate(cells) if is_value(cell))
         return next((r for r in self.lead[::-1] if any(r.cells[max(j - 1, 1) :])), None)
+
+    def labels(self) -> Iterator[str | None]:
+        """For each column, the cell that nearly all rows share. A total or a slip may differ."""
+        for column in zip(*(row.cells for row in self.records), strict=False):
+            cell, count = Counter(column).most_common(1)[0]
+            yield cell if count >= 0.8 * len(column) else None
 
     def is_dated(self) -> bool:
         cells = self.records[-1].cells
@@ -73,9 +80,8 @@ class _Block:
 
     def _is_next_group(self, new: _Stretch) -> bool:
         """Whether a column names each stretch, which makes them series for `where` to choose."""
-        old, now = (zip(*(r.cells for r in s.records), strict=False) for s in (self.last, new))
-        pairs = zip(map(set, old), map(set, now), strict=False)
-        names = (b.pop() for a, b in pairs if len(a) == len(b) == 1 and a != b)
+        pairs = zip(self.last.labels(), new.labels(), strict=False)
+        names = (now for old, now in pairs if old is not None and now is not None and old != now)
         return any(name.isdecimal() or is_text(name) for name in names)
 
 
