@@ -137,6 +137,12 @@ def power(name: str, *design: Any) -> tuple[float, float]:
     return rejections(name, shifted(*design))
 
 
+def full_power(name: str, *design: Any) -> float:
+    """The same with the default number of draws."""
+    tests = (TESTS[name](y)[0](method="sieve", seed=seed) for seed, y in shifted(*design))
+    return float(np.mean([test.pvalue <= ALPHA for test in tests]))
+
+
 def selection(pattern: str, shift: float, rho: float, n: int, reps: int) -> tuple[float, float]:
     """How often sequential selection with the sieve finds a break, and the right number."""
     true = np.count_nonzero(np.diff(shift * PATTERNS[pattern](np.arange(n) / n)))
@@ -261,6 +267,11 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
         ),
         "middle-third": partial(reversing, "middle third"),
         "zigzag": partial(reversing, "zigzag"),
+        "all-draws": lambda: (
+            "With the default 999 draws, supF finds the middle third raised by 2 sd in "
+            f"{cached(full_power)('supF', 'middle third', 2, 0, 100, 600):.0%} of 600 samples "
+            "(n = 100, ρ = 0)."
+        ),
         "sequential": lambda: by_length(selected, counts, "sequential", moves),
         "coverage": lambda: table(
             {e: [covered(e, *one, 500) for one in dated] for e in (*ERRORS[:3], ERRORS[5])},

@@ -30,7 +30,7 @@ class Null:
     """The model that responses are redrawn around: by default the stable one, against breaks."""
 
     fit: LeastSquares
-    #: From the stable model's residuals, a column each, to those with the tested breaks.
+    #: From the stable model's residuals, a column each, to those with the breaks taken out.
     alternative: Alternative | None = None
     #: The residuals, and the coefficients by row, of a null model that has breaks of its own.
     resid: FloatArray | None = None

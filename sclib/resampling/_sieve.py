@@ -1,7 +1,7 @@
 """Errors redrawn with the autocorrelation and the changing variance of the observed ones.
 
-The autoregression is fitted to the residuals of the model with the tested breaks in it, so that a
-real break does not pass for persistence. Searching for those breaks biases it down, and a short
+The autoregression is fitted to the residuals of the model with breaks in it, so that a real
+break does not pass for persistence. Searching for those breaks biases it down, and a short
 sample leaves it uncertain. One step deals with both: each draw gets the coefficients with which
 its own fit, search included, comes out as the observed one (Lillegård and Engen 1999).
 """
