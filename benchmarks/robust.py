@@ -227,7 +227,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     chosen = cache(cached(selection))  # each cell serves two rows
 
     def selected(share: int, *design: Any) -> float:
-        return float(chosen(*design, 150)[share])
+        return float(chosen(*design, 100)[share])
 
     counts = {
         f"{pattern}: {what}": (share, pattern)
@@ -250,16 +250,16 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
             "kind",
             (f"{m}, {e}, n = {n}" for m, e, n in watched),
         ),
-        "sup-f-hac": partial(whole, "supF, `HAC()`", 1000),
-        "udmax": partial(whole, "UDmax", 1000),
+        "sup-f-hac": partial(whole, "supF, `HAC()`", 400),
+        "udmax": partial(whole, "UDmax", 600),
         "others": lambda: table(
-            {name: [sized(name, e, 100, 3, 1000) for e in others] for name in list(TESTS)[3:]},
+            {name: [sized(name, e, 100, 3, 400) for e in others] for name in list(TESTS)[3:]},
             "n = 100, k = 3",
             others,
         ),
         "power": lambda: table(
             {
-                name: [powered(name, "one shift", s, 0.5, 100, 300) for s in shifts]
+                name: [powered(name, "one shift", s, 0.5, 100, 150) for s in shifts]
                 for name in list(TESTS)[:-1]
             },
             "shift",
@@ -272,7 +272,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
             f"{cached(full_power)('supF', 'middle third', 2, 0, 100, 600):.0%} of 600 samples "
             "(n = 100, ρ = 0)."
         ),
-        "sequential": lambda: by_length(selected, counts, "sequential", moves),
+        "sequential": lambda: by_length(selected, counts, "sequential", dict([*moves.items()][3:])),
         "coverage": lambda: table(
             {e: [covered(e, *one, 500) for one in dated] for e in (*ERRORS[:3], ERRORS[5])},
             "errors",

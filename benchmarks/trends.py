@@ -120,7 +120,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     errors = {name: (name,) for name in ("normal", "t₅", "t₃", "AR(0.7)")}
     thetas = {f"θ = {theta}": (theta,) for theta in (0, 0.5, -0.5)}
     return {
-        "trend-size": lambda: table(cached(trend_test), 1000, shapes, stable),
+        "trend-size": lambda: table(cached(trend_test), 400, shapes, stable),
         "trend-intervals": lambda: table(cached(interval), 500, shapes, dated),
         "bands": lambda: table(cached(band), 500, models, {"1 step": (1,), "12 steps": (12,)}),
         "variance": lambda: table(cached(variance_test), 1500, {"UDmax": ()}, errors),
