@@ -212,11 +212,12 @@ def by_length(
 
 def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     """Each table of the page."""
-    shapes, shifts = [f"n = {n}, k = {k}" for n, k in SHAPES], (0.5, 1, 2, 4, 15)
+    shifts = (0.5, 1, 2, 4, 15)
     sized, powered, alarmed, covered = map(cached, (size, power, false_alarms, coverage))
 
-    def whole(name: str, reps: int) -> str:
-        return table({e: [sized(name, e, *s, reps) for s in SHAPES] for e in ERRORS}, name, shapes)
+    def whole(name: str, reps: int, shapes: Any = SHAPES) -> str:
+        rows = {e: [sized(name, e, *shape, reps) for shape in shapes] for e in ERRORS}
+        return table(rows, name, (f"n = {n}, k = {k}" for n, k in shapes))
 
     moves = {f"{s} sd, ρ = {rho}": (s, rho) for rho in (0, 0.5) for s in (2, 4, 8)}
 
@@ -250,7 +251,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
             "kind",
             (f"{m}, {e}, n = {n}" for m, e, n in watched),
         ),
-        "sup-f-hac": partial(whole, "supF, `HAC()`", 400),
+        "sup-f-hac": partial(whole, "supF, `HAC()`", 400, SHAPES[::2]),
         "udmax": partial(whole, "UDmax", 600),
         "others": lambda: table(
             {name: [sized(name, e, 100, 3, 400) for e in others] for name in list(TESTS)[3:]},
