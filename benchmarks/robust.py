@@ -137,6 +137,12 @@ def power(name: str, *design: Any) -> tuple[float, float]:
     return rejections(name, shifted(*design))
 
 
+def full_power(name: str, *design: Any) -> float:
+    """The same with the default number of draws."""
+    tests = (TESTS[name](y)[0](method="sieve", seed=seed) for seed, y in shifted(*design))
+    return float(np.mean([test.pvalue <= ALPHA for test in tests]))
+
+
 def selection(pattern: str, shift: float, rho: float, n: int, reps: int) -> tuple[float, float]:
     """How often sequential selection with the sieve finds a break, and the right number."""
     true = np.count_nonzero(np.diff(shift * PATTERNS[pattern](np.arange(n) / n)))
@@ -206,11 +212,12 @@ def by_length(
 
 def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     """Each table of the page."""
-    shapes, shifts = [f"n = {n}, k = {k}" for n, k in SHAPES], (0.5, 1, 2, 4, 15)
+    shifts = (0.5, 1, 2, 4, 15)
     sized, powered, alarmed, covered = map(cached, (size, power, false_alarms, coverage))
 
-    def whole(name: str, reps: int) -> str:
-        return table({e: [sized(name, e, *s, reps) for s in SHAPES] for e in ERRORS}, name, shapes)
+    def whole(name: str, reps: int, shapes: Any = SHAPES) -> str:
+        rows = {e: [sized(name, e, *shape, reps) for shape in shapes] for e in ERRORS}
+        return table(rows, name, (f"n = {n}, k = {k}" for n, k in shapes))
 
     moves = {f"{s} sd, ρ = {rho}": (s, rho) for rho in (0, 0.5) for s in (2, 4, 8)}
 
@@ -221,7 +228,7 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
     chosen = cache(cached(selection))  # each cell serves two rows
 
     def selected(share: int, *design: Any) -> float:
-        return float(chosen(*design, 150)[share])
+        return float(chosen(*design, 100)[share])
 
     counts = {
         f"{pattern}: {what}": (share, pattern)
@@ -244,16 +251,16 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
             "kind",
             (f"{m}, {e}, n = {n}" for m, e, n in watched),
         ),
-        "sup-f-hac": partial(whole, "supF, `HAC()`", 1000),
-        "udmax": partial(whole, "UDmax", 1000),
+        "sup-f-hac": partial(whole, "supF, `HAC()`", 400, SHAPES[::2]),
+        "udmax": partial(whole, "UDmax", 600),
         "others": lambda: table(
-            {name: [sized(name, e, 100, 3, 1000) for e in others] for name in list(TESTS)[3:]},
+            {name: [sized(name, e, 100, 3, 400) for e in others] for name in list(TESTS)[3:]},
             "n = 100, k = 3",
             others,
         ),
         "power": lambda: table(
             {
-                name: [powered(name, "one shift", s, 0.5, 100, 300) for s in shifts]
+                name: [powered(name, "one shift", s, 0.5, 100, 150) for s in shifts]
                 for name in list(TESTS)[:-1]
             },
             "shift",
@@ -261,7 +268,12 @@ def sections(cached: Callable[[Any], Any]) -> dict[str, Callable[[], str]]:
         ),
         "middle-third": partial(reversing, "middle third"),
         "zigzag": partial(reversing, "zigzag"),
-        "sequential": lambda: by_length(selected, counts, "sequential", moves),
+        "all-draws": lambda: (
+            "With the default 999 draws, supF finds the middle third raised by 2 sd in "
+            f"{cached(full_power)('supF', 'middle third', 2, 0, 100, 600):.0%} of 600 samples "
+            "(n = 100, ρ = 0)."
+        ),
+        "sequential": lambda: by_length(selected, counts, "sequential", dict([*moves.items()][3:])),
         "coverage": lambda: table(
             {e: [covered(e, *one, 500) for one in dated] for e in (*ERRORS[:3], ERRORS[5])},
             "errors",
