@@ -168,6 +168,9 @@ class _Variances(Segmentations):
         doubt = self._shift or doubt
         return replace(result, name=f"{result.name} of the variance", caution=doubt), law
 
+    def _peak(self) -> int:
+        return self._sizes._peak()
+
     def _partition(self, m: int, how: dict[str, Any]) -> Partition:
         return super()._partition(m, how | {"caution": self._shift or how.get("caution")})
 
