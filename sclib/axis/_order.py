@@ -74,7 +74,9 @@ def usable_rows(
         keep = keep & ~axis.variable.isna()
     rows = np.flatnonzero(keep)
     if len(rows) == 0:
-        raise ValueError("Every row has a missing value; leave out the column that is empty.")
+        raise ValueError(
+            "Every row has a missing value: a column is empty, or a lag is longer than the data."
+        )
     is_after_gap = (
         np.diff(axis.timeline.slots[axis.rows], prepend=-1) > 1 if not keep.all() else False
     )

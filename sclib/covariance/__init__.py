@@ -13,7 +13,7 @@ from sclib.covariance._estimator import (
     wald_law,
     whitened_meat,
 )
-from sclib.covariance._grouped import refuse_groups, spanning_share
+from sclib.covariance._grouped import refuse_groups, spanning_share, without_effects
 from sclib.covariance._hac import HAC, NeweyWest, Weave
 from sclib.covariance._hc import HC
 from sclib.covariance._kernels import KERNELS
@@ -52,4 +52,5 @@ __all__ = [
     "whitened_meat",
     "with_variance",
     "within_regimes",
+    "without_effects",
 ]

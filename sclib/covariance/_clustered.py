@@ -63,7 +63,10 @@ class Clustered(Grouped):
     by: Any
     kind: str | None = None
     adjust: bool = True
-    _cure = "Cluster in one way only, and leave out any regressor that singles out one cluster."
+    _cure = (
+        "Cluster in one way only, and leave out any regressor that singles out one cluster. "
+        "In a panel, time_effects=True takes out the intercept, which the units' effects absorb."
+    )
 
     def __post_init__(self) -> None:
         ways = tuple(as_grouping("by", way) for way in _listed(self.by))

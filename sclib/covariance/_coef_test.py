@@ -8,6 +8,7 @@ from scipy import special
 
 from sclib._common import FloatArray, Model, as_text, fraction, is_number, listed
 from sclib.covariance._estimator import Cov, covariance, cure, describe_cov, wald, wald_law
+from sclib.covariance._grouped import without_effects
 from sclib.covariance._hac import HAC
 from sclib.covariance._hc import HC
 from sclib.covariance._restrictions import read_restrictions
@@ -83,7 +84,8 @@ def coef_test(
     if joint is not None:
         return _joint_test(fit, cov, df, joint)
     if restrictions is None:
-        return coefficient_table(fit, cov, df, level=level)
+        table = coefficient_table(fit, cov, df, level=level)
+        return table if panel is None else without_effects(table, model, cov)
     return coefficient_table(fit, cov, df, *read_restrictions(restrictions, fit.columns), level)
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from sclib._common import FloatArray, warn
 from sclib.axis import Axis
 from sclib.covariance._estimator import Cov, Estimator
-from sclib.models import Groups, as_pandas
+from sclib.models import Groups, Sample, as_pandas
 from sclib.regression import Fit
 
 #: With fewer groups than this, tests reject too often (benchmarks/clusters.py).
@@ -110,6 +110,14 @@ def spanning_share(cov: Cov | None, axis: Axis, positions: Any) -> float:
     """The share of the observations that are in a group of `cov` which some position splits."""
     ways = cov._ways(axis) if isinstance(cov, Grouped) else []
     return max((way.spanning(positions) for way in ways), default=0.0)
+
+
+def without_effects(table: pd.DataFrame, sample: Sample, cov: Cov | None) -> pd.DataFrame:
+    """Less a panel's intercept, if clusters run along the units: its scores sum to zero there."""
+    if sample.origin.effects not in ("unit", "regime") or sample.intercept is None:
+        return table
+    is_lost = spanning_share(cov, sample.axis, sample.axis.edges[1:-1])
+    return table.drop(sample.columns[sample.intercept], errors="ignore") if is_lost else table
 
 
 def check_regimes(cov: Cov, axis: Axis, positions: Sequence[int]) -> None:

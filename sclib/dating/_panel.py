@@ -8,11 +8,12 @@ from math import comb
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from sclib._common import FloatArray, IntArray, warn
 from sclib.axis import Axis, numbered
-from sclib.covariance import Cov, tested_columns
+from sclib.covariance import Cov, tested_columns, without_effects
 from sclib.dating._cuts import Cuts, Positions
 from sclib.dating._linear import SumOfSquares
 from sclib.dating._local import local_optima
@@ -20,6 +21,7 @@ from sclib.dating._profile import span
 from sclib.dating._search import Optima, Search
 from sclib.regression import (
     Costs,
+    Effects,
     LeastSquares,
     PanelRegimes,
     Segments,
@@ -101,6 +103,22 @@ class PanelSquares(SumOfSquares):
 
     def _all_regimes(self, positions: Positions) -> LeastSquares:
         return solve_identified(self._regimes.joint(self.sample.y, positions))
+
+    def summaries(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
+        return [without_effects(t, self.sample, cov) for t in super().summaries(positions, cov)]
+
+    def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
+        tables = [without_effects(t, self.sample, cov) for t in super().changes(positions, cov)]
+        sample, effects = self.sample, Effects.of(self.sample, positions)
+        if sample.origin.effects == "regime" and sample.intercept is not None:
+            assert sample.axis.units is not None
+            shares = pd.crosstab(sample.axis.units.codes, effects.regimes, normalize="columns")
+            if np.ptp(shares.to_numpy(), axis=1).max() > 1e-12:
+                warn(
+                    "The units differ between the regimes, so a change in the intercept, which is "
+                    "their effects' average, may only show who entered or left."
+                )
+        return tables
 
     def bounds(self, positions: Positions, level: float, cov: Cov | None) -> FloatArray:
         if cov is not None:

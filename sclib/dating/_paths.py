@@ -24,7 +24,7 @@ from sclib._common import (
 from sclib.covariance import Cov, describe_cov, require_estimator, wald_law
 from sclib.dating._entry import read_objective
 from sclib.dating._objective import Objective
-from sclib.models import Sample, warn_of_own_cov
+from sclib.models import Sample, in_panel, warn_of_own_cov
 from sclib.plotting import GREY, INK, draw
 from sclib.regression import least_squares, window_estimates
 
@@ -37,6 +37,9 @@ def coefficient_paths(
     level: float = 0.95,
     *,
     order_by: Any = None,
+    panel: Any = None,
+    effects: str = "unit",
+    time_effects: bool = False,
 ) -> "CoefficientPaths":
     """Estimate a model up to each date: recursively, or on a rolling window.
 
@@ -57,6 +60,8 @@ def coefficient_paths(
         Of the bands.
     order_by : str or array, optional
         A variable to order the observations by. Its values then label the estimates.
+    panel, effects, time_effects
+        As in `breakpoints`. A window is then a number of periods, and has effects of its own.
 
     Examples
     --------
@@ -72,13 +77,14 @@ def coefficient_paths(
     """
     level = fraction("level", level)
     require_estimator(cov, "A path of coefficients")
+    model, data, order_by = in_panel(model, data, order_by, panel, effects, time_effects)
     objective = read_objective(model, data, order_by, "rss", None)
     sample = objective.sample
     warn_of_own_cov(sample.origin.fit, cov)
     terms = objective.summaries((), cov)[0].index  # what is wrong with `cov` shows here, and once
     starts, ends = _windows(sample, window, len(terms))
     found = np.full((2, len(ends), len(terms)), np.nan)
-    if sample.origin.is_least_squares and cov is None:
+    if sample.origin.is_least_squares and cov is None and panel is None:
         updated = window_estimates(least_squares(sample), window or sample.nobs)[:, ends - 1]
         found = np.where((ends - starts <= (window or ends))[:, None], updated, np.nan)
     left = np.flatnonzero(np.isnan(found).any(axis=(0, 2)))
@@ -99,7 +105,10 @@ def coefficient_paths(
         )
     sizes, ranks = (ends - starts).tolist(), np.sum(~lost, axis=1)
     usual = np.subtract(sizes, ranks) if sample.origin.is_least_squares else np.inf + ranks
-    df = [wald_law(cov, n, 1, one)[1] for n, one in zip(sizes, usual, strict=True)]
+    axes = (
+        sample.axis if cov is None else sample.axis[a:b] for a, b in zip(starts, ends, strict=True)
+    )
+    df = [wald_law(cov, axis, 1, one)[1] for axis, one in zip(axes, usual, strict=True)]
     half = special.stdtrit(df, (1 + level) / 2)[:, None] * found[1]
     settings = {**sample.settings, "window": window, "cov": describe_cov(cov), "level": level}
     return CoefficientPaths(np.array([*found, half]), terms, ends, sample, settings)
@@ -107,16 +116,21 @@ def coefficient_paths(
 
 def _windows(sample: Sample, window: Any, k: int) -> tuple[IntArray, IntArray]:
     """The positions at which the windows start and end, neither of them inside a tie."""
-    edges, n = sample.axis.edges, sample.nobs
+    edges, k = sample.axis.edges, sample.shortest(k) - 1
+    marks = sample.axis.extent[edges]
     if window is None:
-        return np.zeros_like(edges[edges > k]), edges[edges > k]
-    if not k < count("window", window) <= n:
+        return np.zeros_like(edges[marks > k]), edges[marks > k]
+    if not k < count("window", window) <= marks[-1]:
         raise ValueError(
-            f"window={window} does not work for n = {n} and k = {k}; it is a number of "
-            f"observations, from {k + 1} to {n}."
+            f"window={window} does not work for n = {sample.nobs} and k = {sample.k}; it is a "
+            f"number of {_steps(sample)}, from {k + 1} to {marks[-1]}."
         )
-    ends = edges[edges >= window]
-    return edges[np.searchsorted(edges, ends - window, side="right") - 1], ends
+    starts = np.searchsorted(marks, marks[marks >= window] - window, side="right") - 1
+    return edges[starts], edges[marks >= window]
+
+
+def _steps(sample: Sample) -> str:
+    return "observations" if sample.axis.units is None else "periods"
 
 
 def _refitted(objective: Objective, rows: slice, cov: Cov | None, terms: pd.Index) -> Any:
@@ -172,7 +186,9 @@ class CoefficientPaths(Result):
     def _draw(self, names: list[str], ax: Any, in_view: pd.DataFrame | None = None) -> Any:
         window, scale = self._settings["window"], self._sample.axis.scale[self._ends - 1]
         params, lower, upper = (t.set_axis(scale) for t in (self.params, self.lower, self.upper))
-        label = "all observations so far" if window is None else f"last {window} observations"
+        label = (
+            "all observations so far" if window is None else f"last {window} {_steps(self._sample)}"
+        )
         band = f"{draw.percent(self._settings['level'])} pointwise band"
         # The first recursive estimates are so wild that they would flatten all the others.
         settled = slice(len(scale) // 8 if window is None else 0, None)

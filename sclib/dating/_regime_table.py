@@ -17,6 +17,7 @@ from sclib._common import FloatArray, as_latex, as_text, count, joined, printabl
 from sclib.covariance import HAC, Cov, describe_cov
 from sclib.dating._cuts import spans
 from sclib.models import Sample
+from sclib.regression import Effects, within
 
 if TYPE_CHECKING:
     from sclib.dating._partition import Partition
@@ -55,7 +56,11 @@ class RegimeTable:
                 rows.append(("", ["" if np.isnan(s) else f"({s:.{digits}f})" for s in se[term]]))
         regimes = spans(partition.positions, sample.nobs)
         footer = [("n", [str(one.stop - one.start) for one in regimes])]
-        if fitted.shape == sample.y.shape:  # a response with categories has no R²
+        if is_within := sample.axis.units is not None and Effects.of(sample).count > 0:
+            left, resid = within(sample, partition.positions, False).y, sample.y - fitted
+            shares = (1 - resid[r] @ resid[r] / (left[r] @ left[r]) for r in regimes)
+            footer.append(("within R²", [_number(share, 3) for share in shares]))
+        elif fitted.shape == sample.y.shape:  # a response with categories has no R²
             footer.append(("R²", [_number(_r_squared(sample[r], fitted[r]), 3) for r in regimes]))
         names, values = zip(*rows, *footer, strict=True)
         cells = pd.DataFrame(values, names, _headings(partition))
@@ -68,7 +73,8 @@ class RegimeTable:
             f"Standard errors in parentheses take the {places} as known.",
             f"Covariance: {used}.",
             f"Common to all regimes: {joined(fixed)}." if fixed else "",
-            "R² is uncentred, as the model has no intercept." * (sample.intercept is None),
+            "R² is uncentred, as the model has no intercept."
+            * (sample.intercept is None and not is_within),
             f"{_UNIDENTIFIED} is not identified." * (_UNIDENTIFIED in cells.to_numpy()),
         ]
         return cls(cells, " ".join(filter(None, note)), len(footer))

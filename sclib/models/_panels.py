@@ -33,8 +33,8 @@ def _message(unit: str, selection: str) -> str:
     return (
         f"The data is a panel: its times repeat, with a series for each {unit}. This needs one "
         f"series in time. Pass {selection}, or the average over the units at each time. For breaks "
-        "common to all units, name them with panel= in breakpoints, f_statistics, chow_test or "
-        "score_process. If the rows are a cross-section, leave out the column of times."
+        "common to all units, name them with panel=, where the call has that argument. "
+        "If the rows are a cross-section, leave out the column of times."
     )
 
 

@@ -66,7 +66,9 @@ def _sample(
     refuse_infinite(values, (sample.response, *sample.columns), axis.labels)
     complete = ~np.isnan(values).any(axis=1)
     if not complete.any():
-        raise ValueError("Every row has a missing value; leave out the column that is empty.")
+        raise ValueError(
+            "Every row has a missing value: a column is empty, or a lag is longer than the data."
+        )
     _warn_of_holes(axis, slots, complete)
     if effects != "none":
         _warn_of_lagged_response(sample, slots)
@@ -173,8 +175,12 @@ def _warn_of_lagged_response(sample: Sample, slots: IntArray) -> None:
     before = lagged(sample.y[by_unit], slots[by_unit])
     known = np.isfinite(before)
     for name, x in zip(sample.columns, sample.X[by_unit].T, strict=True):
-        if 0 < periods < _LONG and known.any() and np.isclose(x[known], before[known]).mean() > 0.9:
+        if (
+            0 < periods < _LONG
+            and known.any()
+            and np.isclose(x[known], before[known], atol=0).mean() > 0.9
+        ):
             warn(
-                f"{name!r} is the lagged response. With units' effects and {periods} periods its "
-                f"coefficient ρ is biased down by about (1 + ρ)/{periods}, and by more in a regime."
+                f"{name!r} is the lagged response. With units' effects and {periods + 1} periods "
+                f"its coefficient ρ is biased down by about (1 + ρ)/{periods}, more in a regime."
             )

@@ -1,7 +1,7 @@
 """Least squares on a sample, and the scores of any fit."""
 
 from sclib.regression._continuation import continued
-from sclib.regression._effects import demeaned, sums, within
+from sclib.regression._effects import Effects, demeaned, sums, within
 from sclib.regression._givens import rotate
 from sclib.regression._least_squares import (
     Basis,
@@ -43,6 +43,7 @@ from sclib.regression._updating import (
 __all__ = [
     "Basis",
     "Costs",
+    "Effects",
     "Fit",
     "LeastSquares",
     "PanelRegimes",

@@ -9,7 +9,7 @@ import numpy as np
 
 from sclib._common import FloatArray, IntArray
 from sclib.models import Sample
-from sclib.regression._effects import Effects, within
+from sclib.regression._effects import Effects, demeaned, within
 from sclib.regression._least_squares import LeastSquares, identified, solve_identified
 from sclib.regression._panel_costs import MAX_WIDTH, Segments, Steps
 from sclib.regression._regimes import Regimes
@@ -46,7 +46,8 @@ class PanelRegimes:
             )
         if sample.origin.effects == "regime" and sample.intercept in fixed:
             raise ValueError("effects='regime' lets the intercepts break; use 'unit' to fix them.")
-        Q = np.linalg.qr(sample.X[:, self.free + fixed])[0]
+        # Time effects absorb the periods' means, and the digits are kept if those go first.
+        Q = np.linalg.qr(demeaned(sample.X[:, self.free + fixed], Effects.of(sample).periods))[0]
         kind = Steps if sample.origin.effects == "unit" else Segments
         return kind(sample, Q[:, : self.q], Q[:, self.q :])
 

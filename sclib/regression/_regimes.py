@@ -30,8 +30,11 @@ def fixed_columns(fixed: Any, sample: Sample) -> tuple[int, ...]:
             )
         found |= matches
     if len(found) == sample.k:
-        hint = " With effects='regime' the intercepts do." * (sample.origin.effects == "unit")
-        raise ValueError(f"fixed holds every coefficient, which leaves none to break.{hint}")
+        if sample.origin.effects == "unit" and fixed is None:
+            raise ValueError(
+                "This panel has no slope to break. With effects='regime' its means do."
+            )
+        raise ValueError("fixed holds every coefficient, which leaves none to break.")
     return tuple(sorted(found))
 
 

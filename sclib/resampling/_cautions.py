@@ -89,12 +89,18 @@ def _of_a_panel(null: Null, method: str, cov: Any) -> str | None:
     """Independent errors' scores sum to about the root of their squares in each period."""
     fit, axis = null.fit, null.fit.sample.axis
     resid, periods = null.tested_resid(fit.resid[:, None]), int(axis.extent[-1])
+    if getattr(cov, "_noun", None) == "period" and method in ("published", "limit"):
+        doubt = f"With cov= and only {periods} periods, this p-value is often far off. {_CURE}"
+        return doubt if periods < 500 else None
     scores = np.column_stack([resid, fit.sample.X @ fit.whitener * resid])
     ratios = (sums(scores, axis.extent[1:] - 1) ** 2).sum(axis=0) / (
         (scores**2).sum(axis=0) + 1e-300
     )
     if method != "bootstrap" and ratios.max() > special.chdtri(periods, 0.005) / periods:
-        return f"The units share shocks, which this p-value does not allow for. {_CURE}"
+        return (
+            "The units share shocks, or a break that is not tested, which this p-value does not "
+            f"allow for. {_CURE}"
+        )
     bias = (fit.sample.origin.effects != "none") / periods  # of taking out the units' means
     rho = PanelSieve.of(axis).fitted(resid[:, 0]).sum() + bias
     if cov is None and rho > max(0.15, 2.5 / np.sqrt(len(axis))):

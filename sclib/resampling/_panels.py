@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from sclib._common import FloatArray, IntArray, compiled
 from sclib.axis import Axis
@@ -22,7 +23,11 @@ _LONG = 50
 
 @dataclass(frozen=True, eq=False)
 class PanelSieve:
-    """For each lag, each observation's predecessor in its unit, or n if it has none."""
+    """For each lag, each observation's predecessor in its unit.
+
+    Where a unit lacks it, that period's mean stands in, or the common shocks would lose their
+    persistence there. The means follow the n observations, and a zero follows them.
+    """
 
     periods: IntArray
     earlier: IntArray
@@ -33,11 +38,16 @@ class PanelSieve:
         n, slots = len(axis), axis.units.codes * 3 * (axis.slots[-1] + 1) + axis.slots
         order, lags = np.argsort(slots), np.arange(1, 2 + (axis.extent[-1] >= _LONG))
         found = order[np.searchsorted(slots[order], slots - lags[:, None]).clip(0, n - 1)]
-        return cls(axis.extent[1:] - 1, np.where(slots[found] == slots - lags[:, None], found, n))
+        means = pd.Index(axis.slots[axis.edges[:-1]]).get_indexer(
+            (axis.slots - lags[:, None]).ravel()
+        )
+        means = np.where(means < 0, -1, n + means).reshape(found.shape)
+        earlier = np.where(slots[found] == slots - lags[:, None], found, means)
+        return cls(axis.extent[1:] - 1, earlier)
 
     def fitted(self, u: FloatArray) -> FloatArray:
         """The coefficients of one autoregression for all units, by least squares."""
-        past = np.append(u, 0.0)[self.earlier]
+        past = np.append(u, np.zeros(self.periods[-1] + 2))[self.earlier]
         return np.asarray(np.linalg.lstsq(past @ past.T, past @ u)[0])
 
     def errors(
@@ -61,12 +71,16 @@ class PanelSieve:
         return map(self._drawing(resid, params), normals)
 
     def _drawing(self, resid: FloatArray, params: FloatArray) -> Callable[[FloatArray], FloatArray]:
-        shocks = resid - params @ np.append(resid, 0.0)[self.earlier]
-        return lambda normals: (
-            _recursion(shocks, np.sign(normals.T, order="C"), params, self.periods, self.earlier)[
-                :, :-1
-            ].T
-        )
+        shares = 1 / np.bincount(self.periods)
+        means = np.bincount(self.periods, resid) * shares
+        shocks = resid - params @ np.r_[resid, means, 0.0][self.earlier]
+
+        def errors(normals: FloatArray) -> FloatArray:
+            signs = np.sign(normals.T, order="C")
+            drawn = _recursion(shocks, signs, params, self.periods, self.earlier, shares)
+            return drawn[:, : len(resid)].T
+
+        return errors
 
 
 def unshrunk(fit: LeastSquares, resid: FloatArray) -> FloatArray:
@@ -82,13 +96,19 @@ def unshrunk(fit: LeastSquares, resid: FloatArray) -> FloatArray:
 
 @compiled
 def _recursion(
-    shocks: FloatArray, signs: FloatArray, params: FloatArray, periods: IntArray, earlier: IntArray
+    shocks: FloatArray,
+    signs: FloatArray,
+    params: FloatArray,
+    periods: IntArray,
+    earlier: IntArray,
+    shares: FloatArray,
 ) -> FloatArray:
-    errors = np.zeros((len(signs), len(shocks) + 1))
+    errors = np.zeros((len(signs), len(shocks) + len(shares) + 1))
     for draw in range(len(signs)):
         for t in range(len(shocks)):
             value = signs[draw, periods[t]] * shocks[t]
             for lag in range(len(params)):
                 value += params[lag] * errors[draw, earlier[lag, t]]
             errors[draw, t] = value
+            errors[draw, len(shocks) + periods[t]] += value * shares[periods[t]]
     return errors

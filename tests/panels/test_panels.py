@@ -223,3 +223,36 @@ def test_a_known_date_gives_the_fit_with_dummies(effects):
     table = firms(3)
     fit = sclib.partition(F, table, at=2006, **FIRM, effects=effects)
     assert (fit.resid**2).sum() == pytest.approx(with_dummies(table, [2006], effects, False)[0])
+
+
+def test_clusters_along_the_units_give_no_test_of_the_intercept():
+    table, cov = firms(1, units=40), sclib.Clustered("firm")
+    fit = sclib.partition(F, table, at=2007, **FIRM, effects="regime")
+    assert list(sclib.coef_test(F, table, cov, **FIRM).index) == ["x", "z"]
+    assert list(fit.changes(cov).loc[1].index) == list(fit.summary(cov).loc[1].index) == ["x", "z"]
+    assert "Intercept" in fit.changes().loc[1].index
+    late = table[(table["firm"] != "firm 0") | (table["year"] > 2007)]
+    with pytest.warns(UserWarning, match="who entered or left"):
+        sclib.partition(F, late, at=2007, **FIRM, effects="regime").changes()
+
+
+def test_time_effects_make_the_zeros_of_the_variables_idle():
+    table, options = firms(2, units=20), {**FIRM, "time_effects": True}
+    moved = table.assign(x=table["x"] + 1e7, y=table["y"] + 100)
+    one, other = (breakpoints(F, t, max_breaks=1, **options) for t in (table, moved))
+    assert other.test(1).statistic == pytest.approx(one.test(1).statistic)
+    assert other.select(1).regime_table().cells.equals(one.select(1).regime_table().cells)
+
+
+def test_a_rolling_path_is_the_within_fit_of_each_window():
+    table = firms(4, kept=0.9)
+    paths = sclib.coefficient_paths(F, table, window=5, **FIRM)
+    right = smf.ols("y ~ C(firm) + x + z", table[table["year"].between(2004, 2008)]).fit()
+    assert paths.params.loc[2008, "x"] == pytest.approx(right.params["x"])
+    assert paths.se.loc[2008, "x"] == pytest.approx(right.bse["x"])
+    assert len(breakpoints(F, table, **FIRM).select(1).plot(paths=paths, terms=["x", "z"])) == 2
+
+
+def test_a_covariance_over_few_periods_gets_a_caution():
+    path = f_statistics(F, firms(0, 30, 30, shift=0), cov=sclib.DriscollKraay("year"), **FIRM)
+    assert "only 30 periods" in path.test().caution
