@@ -38,6 +38,7 @@ subtrees:
       - file: docs/pvalues
       - file: docs/size
       - file: docs/verdict
+      - file: docs/screening
       - file: docs/reports
       - file: docs/reading-files
       - file: docs/data

@@ -23,6 +23,7 @@ from sclib.trends import UnitRootTest, trend_breaks, unit_root_test
 if TYPE_CHECKING:
     from sclib.applied.assessment import Assessment, assess
     from sclib.applied.reading import read_table
+    from sclib.applied.screening import screen
 
 __version__ = "0.1.0"
 
@@ -57,6 +58,7 @@ __all__ = [
     "read_table",
     "recursive_residuals",
     "score_process",
+    "screen",
     "segment",
     "simulation",
     "trend_breaks",
@@ -67,6 +69,7 @@ __all__ = [
 
 #: The application's names, and where they live. The library loads without them.
 _FORWARDED = {"Assessment": "assessment", "assess": "assessment", "read_table": "reading"}
+_FORWARDED["screen"] = "screening"
 
 
 def __getattr__(name: str) -> Any:

@@ -21,6 +21,7 @@ LIBRARY = [
 ]
 APPLICATION = [
     {"applied.assessment", "applied.reading"},
+    {"applied.screening"},
     {"applied"},
     {"workbook.running"},
     {"workbook.explorers"},

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sclib import pvalues
-from sclib._common import FloatArray, quietly
+from sclib._common import BoolArray, FloatArray, quietly
+from sclib.applied.assessment._limits import shortest_segment
 from sclib.axis import Axis
 from sclib.covariance import HAC, coef_test
 from sclib.monitoring import Alarm, monitor
+from sclib.regression import independent_columns
 
 #: As a multiple of the history. A long history gets a nearer one, since all rows are redrawn.
 _HORIZON = 5
@@ -19,6 +21,8 @@ _MAX_CELLS = 20_000
 _LEAST_ALPHA = 0.001
 #: Lenient, since a trend that is left out is sure to raise an alarm, and a needless one is not.
 _DRIFT_LEVEL = 0.1
+#: Strict, since a change in one coefficient disturbs the estimates of the others.
+_MOVED_LEVEL = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,17 +34,14 @@ class Watch:
     level: FloatArray  # what the history predicts for each row, but for the seasons
     pattern: FloatArray  # what the seasons add
     horizon: int | None  # in rows; None for the limit law, which has none
+    onset: int | None  # the rows before the change that raised the alarm
+    moved: tuple[str, ...]  # the coefficients that have clearly differed since
 
 
 def drifts(y: pd.Series, X: pd.DataFrame) -> bool:
     """Whether a history should be monitored with a trend beside these regressors."""
     Z = _standardised(np.column_stack([X, np.arange(len(X))]), len(X))
-    try:
-        with quietly():
-            tables = [coef_test((y.to_numpy(), Z), cov=cov) for cov in (None, HAC())]
-    except ValueError:  # there is a trend among them already, or no noise to judge by
-        return False
-    return all(table["pvalue"].iloc[-1] < _DRIFT_LEVEL for table in tables)
+    return bool(_is_significant(y.to_numpy(), Z, _DRIFT_LEVEL)[-1])
 
 
 def watch(
@@ -77,12 +78,49 @@ def watch(
     used = (rank - k) / (history - k)
     shares = found.path.abs().div(found.boundary, axis=0) * np.sqrt((1 - used) / (1 + used))
     shares = shares.set_axis(y.index[history:])
-    alarm, is_last = None, Axis.of(y.index).is_cut[history + 1 :]  # of its date
-    if len(crossed := np.flatnonzero((shares.max(axis=1) > 1) & is_last)):
-        row = int(crossed[0])
-        alarm = Alarm(history + row + 1, shares.index[row], shares.iloc[row].idxmax())
     horizon = round(settings["horizon"] * history) if "method" in settings else None
-    return Watch(alarm, shares, level, pattern, horizon)
+    is_cut = Axis.of(y.index).is_cut
+    if not len(crossed := np.flatnonzero((shares.max(axis=1) > 1) & is_cut[history + 1 :])):
+        return Watch(None, shares, level, pattern, horizon, None, ())
+    row, errors = int(crossed[0]), values - level - pattern
+    alarm = Alarm(history + row + 1, shares.index[row], shares.iloc[row].idxmax())
+    seen = slice(history, alarm.position)
+    onset = history + _onset(errors[seen], np.hstack([Z, X.to_numpy()])[seen], is_cut[seen])
+    moved = X.columns[_has_moved(errors, Z, history, onset)]
+    return Watch(alarm, shares, level, pattern, horizon, onset, tuple(moved))
+
+
+def _onset(errors: FloatArray, Z: FloatArray, is_cut: BoolArray) -> int:
+    """The least squares date at which one coefficient shifts or a drift sets in."""
+
+    def to_the_end(values: FloatArray) -> FloatArray:
+        return np.cumsum(values[::-1], axis=0)[::-1]
+
+    products = np.c_[to_the_end(Z * errors[:, None]), to_the_end(to_the_end(errors))]
+    squares = np.c_[to_the_end(Z**2), np.cumsum(np.arange(1.0, len(Z) + 1) ** 2)[::-1]]
+    explained = np.divide(products**2, squares, out=np.zeros_like(squares), where=squares > 0)
+    return int(np.where(is_cut, explained.max(axis=1), -1).argmax())
+
+
+def _has_moved(errors: FloatArray, Z: FloatArray, history: int, onset: int) -> BoolArray:
+    """For each coefficient, whether it differs between the history and the rows from `onset`."""
+    (n, k), rows = Z.shape, np.r_[:history, onset : len(Z)]
+    moved = np.zeros(2 * k, dtype=bool)
+    if n - onset >= shortest_segment(n, k, None):
+        both = np.hstack([Z[rows], Z[rows] * (rows >= onset)[:, None]])
+        kept = independent_columns(both)
+        moved[kept] = _is_significant(errors[rows], both[:, kept], _MOVED_LEVEL)
+    return moved[k:]
+
+
+def _is_significant(y: FloatArray, Z: FloatArray, level: float) -> BoolArray:
+    """For each coefficient, whether its plain and its HAC t test both reject."""
+    try:
+        with quietly():
+            tables = [coef_test((y, Z), cov=cov) for cov in (None, HAC())]
+    except ValueError:  # a column repeats the others, or there is no noise to judge by
+        return np.zeros(Z.shape[1], dtype=bool)
+    return np.asarray(np.all([table["pvalue"] < level for table in tables], axis=0))
 
 
 def _boundary(history: int, k: int, alpha: float) -> dict[str, Any]:

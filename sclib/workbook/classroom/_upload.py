@@ -55,26 +55,39 @@ class Upload:
         reading = widgets.Accordion([options], titles=["How to read the file"])
         own = widgets_of(own_data, breaks="verdict")
         shown = [self.y, self.x, *own.values()]
-        self.explorer = Explorer(self._draw, {"y": self.y, "x": self.x, **own}, shown)
+        self.explorer: Explorer = Explorer(self._draw, {"y": self.y, "x": self.x, **own}, shown)
         self.explorer.box = widgets.VBox(
             [widgets.HBox([self.file, self.notes]), reading, self.explorer.box]
         )
-        for widget in (self.file, *self.options.values()):
+        self.file.observe(self._start_afresh, "value")
+        for widget in self.options.values():
             widget.observe(self._read, "value")
 
     def _draw(self, **settings: Any) -> Any:
         if isinstance(self._table, str):
             raise ImpossibleError(self._table)
+        if self.file.value:  # a long series takes seconds, and the old verdict is not about it
+            self.explorer._instead("Working…")
         with refusals():
             refuse_doubts(self._table, [settings["y"], *settings["x"]])
             if settings["y"] is not None:  # the reader's notes already hold the warning
                 doubt_order(self._table, self._table[settings["y"]])
         return own_data(self._table, **settings)
 
+    def _start_afresh(self, change: Any) -> None:
+        """What settled the last file would misread this one in silence."""
+        self.explorer.paused = True
+        for name, widget in self.options.items():
+            widget.value = "" if name in _TYPED else None
+        self.explorer.paused = False
+        self._read(change)
+
     def _read(self, _change: Any) -> None:
-        if not self.file.value:
+        if not self.file.value or self.explorer.paused:
             return
         upload = self.file.value[0]
+        self.notes.value = as_html(f"File: {upload['name']}")
+        self.explorer._instead("Reading the file…")
         options = {name: w.value for name, w in self.options.items() if w.value not in ("", None)}
         try:
             with refusals():

@@ -1,12 +1,23 @@
-"""What the report templates call: a model read from a file, and three reports on it."""
+"""What the report templates call: models read from a file, and the reports on them."""
 
 from sclib.workbook.reports import _report
 from sclib.workbook.reports._model import FileModel, read_model
+from sclib.workbook.reports._models import FileModels, read_models
 from sclib.workbook.reports._monitoring import MonitoringReport
 from sclib.workbook.reports._power import PowerReport
+from sclib.workbook.reports._screening import ScreeningReport
 from sclib.workbook.reports._stability import StabilityReport
 
-__all__ = ["FileModel", "MonitoringReport", "PowerReport", "StabilityReport", "read_model"]
+__all__ = [
+    "FileModel",
+    "FileModels",
+    "MonitoringReport",
+    "PowerReport",
+    "ScreeningReport",
+    "StabilityReport",
+    "read_model",
+    "read_models",
+]
 
 #: ``sclib report``, for the command line alone.
 report = _report

@@ -1,4 +1,4 @@
-"""What the three reports share: their settings, and their results as JSON."""
+"""What all reports share: their settings, and their results as JSON."""
 
 import json
 import platform

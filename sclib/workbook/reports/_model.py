@@ -1,16 +1,15 @@
 """From a file and the names of its columns to a checked regression."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
-from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from sclib import datasets
 from sclib._common import BoolArray, fraction, joined, listed, when
 from sclib.applied.assessment import Assessment, assess, fewest_rows, refuse_size
 from sclib.applied.reading import (
@@ -19,7 +18,6 @@ from sclib.applied.reading import (
     matching,
     numeric_column,
     parse_label,
-    read_table,
     refuse_doubts,
 )
 from sclib.axis import (
@@ -34,6 +32,7 @@ from sclib.axis import (
 )
 from sclib.models import as_sample, learn, refuse_infinite
 from sclib.regression import least_squares
+from sclib.workbook.reports._file import NO_RESPONSE, File, Request
 from sclib.workbook.reports._notices import noting
 from sclib.workbook.reports._section import Section
 
@@ -57,17 +56,23 @@ class FileModel:
 
     y: pd.Series
     X: pd.DataFrame
-    _source: str
+    _file: File
+    _request: Request
     _terms: tuple[str, ...]  # the regressors as the user named them
-    _rows_read: int
     _dropped: pd.Index
-    _notes: tuple[str, ...]
     _warnings: tuple[str, ...]
-    _options: dict[str, Any]
     _levels: pd.Series | None  # where y is their change
 
     def __repr__(self) -> str:
         return repr(self._section())
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        return self._request.options
+
+    @property
+    def _notes(self) -> tuple[str, ...]:
+        return self._file.notes
 
     @property
     def _regressors(self) -> pd.DataFrame:
@@ -84,6 +89,10 @@ class FileModel:
 
     def _first(self, rows: int) -> Self:
         return replace(self, y=self.y.iloc[:rows], X=self.X.iloc[:rows])
+
+    def _from(self, start: str) -> "FileModel":
+        """What the same command reads with this --start."""
+        return model_of(self._file, self._request.changed(start=start))
 
     def _check(self, alpha: float) -> None:
         """Refuse at once what `_assess` would refuse in the kernel."""
@@ -102,17 +111,20 @@ class FileModel:
             )
 
     def _assess(self, alpha: float, trim: float | None = None) -> Assessment:
-        """The verdict, in whatever form the options force."""
+        return self._job(alpha, trim)()
+
+    def _job(self, alpha: float, trim: float | None) -> Callable[[], Assessment]:
+        """The verdict to come, in whatever form the options force. It can go to a worker."""
         options = self._options
         forced = {"trend": True if options["trend"] else None, "seasons": options["seasonal"]}
         forced["log"] = False if options["diff"] else options["log"]
-        return assess((self.y, self._regressors), alpha=alpha, trim=trim, **forced)
+        return partial(assess, (self.y, self._regressors), alpha=alpha, trim=trim, **forced)
 
     def _section(self) -> Section:
         dropped = f"{len(self._dropped):,}: {listed(map(when, self._dropped), 12)}"
         facts = {
-            "Source": self._source,
-            "Rows read": f"{self._rows_read:,}",
+            "Source": self._file.name,
+            "Rows read": f"{len(self._file.table):,}",
             "Rows used": f"{len(self.y):,}, from {self._span}",
             "Dropped for a missing value": dropped if len(self._dropped) else "none",
             "Response": str(self.y.name),
@@ -161,36 +173,26 @@ def read_model(
     time, dayfirst, **reading
         As in `read_table`.
     """
-    for name, flag in {"trend": trend, "diff": diff, "log": log, "seasonal": seasonal}.items():
-        if flag not in (None, True, False):
-            raise ValueError(f"{name}={flag!r} must be True or False.")
+    options = {"start": start, "end": end, "trend": trend, "diff": diff, "log": log}
+    options |= {"seasonal": seasonal, "time": time, "dayfirst": dayfirst, **reading}
     if path is None and y is None and formula is None:
         y = "flow"
-    # papermill -p hands over one name without a list, and a name such as 2024 as a number.
-    names = [] if x is None else list(map(str, x)) if isinstance(x, list | tuple) else [str(x)]
-    if (y is None) == (formula is None) or (names and formula is not None):
-        raise ValueError(
-            "Name the response with --y and any regressors with --x, or use --formula."
-        )
-    if formula is not None:
-        log, seasonal = bool(log), bool(seasonal)
-    caught: list[str] = []
+    request = Request.of(y, x, formula, **options)
+    if y is None and formula is None:
+        raise ValueError(NO_RESPONSE)
+    return model_of(File.read(path, request), request)
+
+
+def model_of(file: File, request: Request) -> FileModel:
+    """The regression that `request` asks for, on the rows of `file`."""
+    table, options, caught = file.table, request.options, list(file.warnings)
+    log, diff = options["log"], options["diff"]
     with noting(caught):
-        time = None if time is None else str(time)
-        if path is None:
-            table, source = datasets.load("nile"), datasets.describe("nile").title
-        else:
-            table, source = read_table(path, time, dayfirst=dayfirst, **reading), Path(path).name
-        if table.attrs.get("tables", 1) > 1 and reading.get("table") is None:
-            caught.append(
-                f"The file holds {table.attrs['tables']} tables, and this is about the first. "
-                "Choose another with --table."
-            )
-        inside = _between(table.index, start, end, dayfirst)
+        inside = _between(table.index, options["start"], options["end"], options["dayfirst"])
         response, X, terms = (
-            _by_name(table, str(y), names, inside)
-            if formula is None
-            else _by_formula(table, formula, inside)
+            _by_name(table, str(request.y), list(request.x), inside)
+            if options["formula"] is None
+            else _by_formula(table, options["formula"], inside)
         )
         if doubt := doubt_order(table, response[inside]):
             caught.append(doubt)
@@ -202,7 +204,7 @@ def read_model(
         levels = response[inside].dropna() if diff else None
         if diff:
             response, X, terms = _changes(response, X, terms, bool(log))
-        if trend:
+        if options["trend"]:
             X[unused("trend", X.columns)] = np.cumsum(inside, dtype=float)
         response, X = response[inside], X[inside]
         complete = (response.notna() & X.notna().all(axis=1)).to_numpy()
@@ -210,10 +212,7 @@ def read_model(
         time_order(response.index[complete])  # for its warning of repeated dates
     X = _with_dummies(X[complete])  # only now, since a category may have lost all its rows
     check_size(*X.shape)
-    options = {"formula": formula, "start": start, "end": end, "trend": trend, "diff": diff}
-    options |= {"log": log, "seasonal": seasonal, "time": time, "dayfirst": dayfirst, **reading}
-    notes, dropped = tuple(table.attrs.get("notes", ())), response.index[~complete]
-    about = source, tuple(terms), len(table), dropped, notes, tuple(caught), options, levels
+    about = file, request, tuple(terms), response.index[~complete], tuple(caught), levels
     response, axis = response[complete], Axis.of(X.index)
     rows = untied(axis, np.column_stack([response, X])) if axis.has_ties else slice(None)
     return FileModel(response.iloc[rows], X.iloc[rows], *about)
@@ -225,7 +224,7 @@ def _by_name(
     """The columns themselves: no name passes through a formula."""
     response = numeric_column(table, y)
     X = pd.DataFrame({INTERCEPT: 1.0}, table.index)
-    terms = list(dict.fromkeys(_regressor(table, name) for name in x))
+    terms = list(dict.fromkeys(regressor(table, name) for name in x))
     refuse_doubts(table[inside], [str(response.name), *terms])
     for name in terms:
         if name == response.name:
@@ -238,7 +237,7 @@ def _by_name(
     return response, X, terms
 
 
-def _regressor(table: pd.DataFrame, wanted: str) -> str:
+def regressor(table: pd.DataFrame, wanted: str) -> str:
     if not matching(list(table.columns), wanted) and matching([str(table.index.name)], wanted):
         raise ValueError(f"{wanted!r} is the time column; for a linear trend, use --trend.")
     return find_column(table.columns, wanted)

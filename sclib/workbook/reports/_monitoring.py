@@ -9,19 +9,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, as_text, joined, number, numbers, p_is, when
+from sclib._common import FloatArray, as_text, joined, numbers, p_is, when
 from sclib.applied.assessment import Assessment, Form, Watch, drifts, watch
 from sclib.models import as_sample
 from sclib.plotting import BLUE, GREY, INK, RED, draw
 from sclib.regression import solve_identified
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions, surprises
+from sclib.workbook.reports._departure import Departure
 from sclib.workbook.reports._figures import raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel, few
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section
+from sclib.workbook.reports._restart import Restart, restart
+from sclib.workbook.reports._section import Block, Cautions, Command, Lead, Section
 from sclib.workbook.reports._tests import NAME, headline_record
+
+_PURPOSES = {
+    "date": "To date the change, with an interval, from all the data",
+    "restart": "To start again, with the observations since the change as the history",
+}
 
 
 class MonitoringReport(Report):
@@ -56,35 +63,46 @@ class MonitoringReport(Report):
         self._caught: list[str] = []
 
     def finding(self) -> Section:
-        """`verdict` and `remarks` together."""
-        return Section([*self.verdict().blocks, *self.remarks().blocks])
+        """`verdict`, `remarks` and `commands` together."""
+        return Section([*self.verdict().blocks, *self.remarks().blocks, *self.commands().blocks])
 
     def verdict(self) -> Section:
-        """Whether and when there was an alarm."""
+        """Whether and when there was an alarm, and which way and how far the data have moved."""
         return Section([Lead(self._verdict())])
 
     def remarks(self) -> Section:
         """How far the new rows are from the history, and whatever makes the verdict unreliable."""
         alarm, shares, index = self._watch.alarm, self._watch.shares, self._model.y.index
-        gap = (self._model.y - self._predicted).iloc[self._history :].mean()
         basis = (
-            f"The history has {self._history:,} rows, from {when(index[0])} to "
+            f"The history has {self._history:,} observations, from {when(index[0])} to "
             f"{when(index[self._history - 1])}, and {len(shares):,} more "
-            f"{'have' if len(shares) > 1 else 'has'} been held against it. On average the new "
-            f"values are {number(abs(gap), 3)} {'above' if gap > 0 else 'below'} what the history "
-            "predicts."
+            f"{'have' if len(shares) > 1 else 'has'} been held against it."
         )
+        if self._distance not in self._verdict():
+            basis += f" {self._since} {self._model.y.name} {self._distance}."
         now = f"the detector stands at {shares.iloc[-1].max():,.0%} of the alarm level"
         if alarm is None:
-            detail = f"A recent change takes some rows to show. So far {now}."
+            detail = f"A recent change takes some observations to show. So far {now}."
         else:
             detail = (
-                "The alarm dates the moment when the evidence sufficed; the change itself came "
-                f"then or earlier. At {when(index[-1])} {now}."
+                "The alarm dates the moment when the evidence sufficed. The change itself seems "
+                f"to begin with {when(index[self._onset])}, judging by the observations up to the "
+                f"alarm. At {when(index[-1])} {now}."
             )
             if shares.shape[1] > 1:
                 detail += f" The first to cross was the detector for {self._name(alarm.component)}."
         return Section([basis, detail, Cautions(self._warnings)])
+
+    def commands(self) -> Section:
+        """After an alarm or a break in the history, how to date the change and start again."""
+        blocks: list[Block] = []
+        for purpose, flags in self._commands.items():
+            blocks += [f"{_PURPOSES[purpose]}:", Command(self._model._file.command(flags))]
+        if self._restart and self._restart.obstacle:
+            blocks.append(self._restart.obstacle)
+        if blocks and self._model._file.path is not None:
+            blocks.append("A command is to be run in the folder that holds the file.")
+        return Section(blocks)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the data above the detector, and return the two axes."""
@@ -94,7 +112,8 @@ class MonitoringReport(Report):
             upper.figure.set_figheight(4.6)
         raw_data(y, upper)
         width = 1.0 if self._form.seasons or self._model._terms else 1.6
-        draw.line(self._predicted, upper, color=BLUE, linewidth=width, label="history's model")
+        predicted = self._predicted(self._history)
+        draw.line(predicted, upper, color=BLUE, linewidth=width, label="history's model")
         size = 100 * found.shares.max(axis=1)
         draw.line(size, lower, color=INK, marker="." if len(size) < 30 else "", label="detector")
         lower.axhline(100, color=RED, linewidth=1.1, label="alarm level")
@@ -107,6 +126,8 @@ class MonitoringReport(Report):
             if self._position is not None:
                 at = x[self._position - 1]
                 panel.axvline(at, color=RED, linestyle="--", linewidth=1, label=labels[1])
+                named = "change begins" if panel is upper else None
+                panel.axvline(x[self._onset], color=INK, linestyle=":", linewidth=1, label=named)
             draw.legend(panel)
         upper.set_xlabel("")
         return stack
@@ -125,15 +146,14 @@ class MonitoringReport(Report):
         boundary = f"The alarm level is that of a very long history, for {level} of false alarms."
         if self._horizon is not None:
             boundary = (
-                f"The alarm level is calibrated on redrawn copies of this history, so that {level} "
-                f"of them raise a false alarm within {self._horizon:,} new rows."
+                f"The alarm level is calibrated on resampled copies of this history, so that {level} "
+                f"of them raise a false alarm within {self._horizon:,} new observations."
             )
         return Section([f"The history {stable} ({p_is(past.pvalue)}). {follows} {boundary}"])
 
     def coefficients(self) -> Section:
-        """The estimates on the history and on the rows since, with each one's detector."""
-        shares = self._watch.shares
-        old, new = (self._estimates(r) for r in (slice(self._split), slice(self._split, None)))
+        """The estimates on the history and since, with each one's detector."""
+        shares, (old, new) = self._watch.shares, self._then_and_since
         rows = [
             [
                 self._name(term) + self._unit(term),
@@ -143,18 +163,24 @@ class MonitoringReport(Report):
             ]
             for term in shares
         ]
-        columns = ["coefficient", "history", "since", "detector now", "at its highest"]
+        since = f"from {when(self._model.y.index[self._onset])} on"
+        columns = ["coefficient", "history", since, "detector now", "at its highest"]
         return Section([pd.DataFrame(rows, columns=columns)])
 
     def _name(self, term: Any) -> str:
         if term == self._formed.trend or (term == INTERCEPT and self._form.diff):
             return "the trend"
-        return "the level" if term == INTERCEPT else str(term)
+        return "the level" if term == INTERCEPT else f"the effect of {term}"
 
     def _unit(self, term: str) -> str:
         if self._name(term) != "the trend":
             return ""
-        return ", % a row" if self._form.log else ", a row"
+        return f", {'% ' * self._form.log}per observation"
+
+    @cached_property
+    def _then_and_since(self) -> tuple[pd.Series, pd.Series]:
+        since = slice(self._onset - self._form.diff, None)
+        return self._estimates(slice(self._split)), self._estimates(since)
 
     def _estimates(self, rows: slice) -> pd.Series:
         """In the data's units, with the level that the monitor watches in the intercept's place."""
@@ -168,7 +194,7 @@ class MonitoringReport(Report):
         if INTERCEPT in estimates:
             at = formed.X.iloc[: self._split].mean()
             if formed.trend:  # the level where the two lines should meet
-                at[formed.trend] = formed.X[formed.trend].iloc[self._split - 1]
+                at[formed.trend] = formed.X[formed.trend].iloc[self._onset - 1]
             estimates[INTERCEPT] = at @ estimates
         for term in estimates.index if form.log else ():
             if self._name(term) == "the trend":
@@ -211,6 +237,11 @@ class MonitoringReport(Report):
         return None if alarm is None else alarm.position + self._form.diff
 
     @property
+    def _onset(self) -> int:
+        """The observations before the change, or without an alarm those of the history."""
+        return self._history if self._watch.onset is None else self._watch.onset + self._form.diff
+
+    @property
     def _horizon(self) -> int | None:
         return self._watch.horizon and self._watch.horizon - self._split
 
@@ -218,15 +249,75 @@ class MonitoringReport(Report):
     def _fit(self) -> FloatArray:
         return self._watch.level + self._watch.pattern
 
-    @cached_property
-    def _predicted(self) -> pd.Series:
-        """In the data's units. Changes add up from the history's last value."""
+    def _predicted(self, known: int) -> pd.Series:
+        """In the data's units. Changes add up from the last of the `known` observations."""
         y, form, path = self._model.y, self._form, self._fit
         if form.diff:
-            last, new = y.iloc[self._history - 1], (path * self._formed.steps)[self._split :]
-            ahead = np.cumsum([np.log(last) if form.log else last, *new])
-            path = np.append(np.full(self._split, np.nan), ahead)
+            last, new = y.iloc[known - 1], (path * self._formed.steps)[known - 1 :]
+            if form.log:
+                last = np.log(y.iloc[:known][y.iloc[:known] > 0].iloc[-1])
+            path = np.append(np.full(known - 1, np.nan), np.cumsum([last, *new]))
         return pd.Series(np.exp(path) if form.log else path, y.index)
+
+    @cached_property
+    def _departure(self) -> Departure:
+        y, predicted = self._model.y, self._predicted(self._onset)
+        return Departure(y.iloc[self._onset :], predicted.iloc[self._onset :], self._form.log)
+
+    @property
+    def _since(self) -> str:
+        about = "about " * (self._position is not None)
+        return f"From {about}{when(self._model.y.index[self._onset])} on,"
+
+    @property
+    def _distance(self) -> str:
+        return self._departure.latest if self._form.diff else self._departure.average
+
+    def _change(self, position: int) -> str:
+        """Which way and how far the data have moved, given the `position` of the alarm."""
+        y, form, (old, new) = self._model.y, self._form, self._then_and_since
+        verb = f"{' on the logarithm' * form.log} has gone from "
+        effects = [
+            self._name(term) + verb + " to ".join(numbers([old[term], new[term]]))
+            for term in self._watch.moved
+            if term not in (INTERCEPT, self._formed.trend) and np.isfinite(new[term])
+        ]
+        if effects:
+            return f"{self._since} {joined(effects[:3])}."
+        if form.diff:
+            return f"{self._since} {y.name} {self._distance}."
+        spread = (y - self._predicted(self._onset)).iloc[: self._history].std()
+        course = self._departure.course(position - self._onset, spread)
+        return f"{self._since} {y.name} {course or self._distance}."
+
+    @cached_property
+    def _restart(self) -> Restart | None:
+        """After the change that raised the alarm, unless the history has a break of its own."""
+        last, has_seasons = len(self._model.y) - 1, bool(self._form.seasons)
+        if self._past.positions:
+            position, firsts = self._past.positions[-1], [self._history, last]
+        elif self._position is not None:
+            position, firsts = self._onset, [last]
+        else:
+            return None
+
+        def tried(model: FileModel, monitor_from: str) -> Assessment:
+            report = MonitoringReport(model, monitor_from, self._alpha)
+            _ = report._watch  # which may refuse the history
+            return report._past
+
+        return restart(self._model, position, firsts, has_seasons, tried)
+
+    @property
+    def _commands(self) -> dict[str, list[str]]:
+        if (found := self._restart) is None:
+            return {}
+        request = self._model._request.changed(alpha=None if self._alpha == 0.05 else self._alpha)
+        commands = {"date": request.changed(out="dates").flags()}
+        if found.start is not None:
+            again = request.changed(start=found.start, monitor_from=found.monitor_from)
+            commands["restart"] = again.flags()
+        return commands
 
     @cached_property
     def _warnings(self) -> list[str]:
@@ -239,10 +330,12 @@ class MonitoringReport(Report):
     def _doubts(self) -> Iterator[str]:
         y, past = self._model.y, self._past
         if past.positions:
+            found, cure = self._restart or Restart(), ""
+            if found.start is not None:
+                cure = f" Begin it later: --start {found.start} --monitor-from {found.monitor_from}"
             yield (
                 f"The history is not stable: it has a break after {joined(map(when, past.dates))}, "
-                "so neither an alarm nor its absence can be trusted. Begin it later "
-                f"(--start {as_text(y.index[past.positions[-1]])})."
+                f"so neither an alarm nor its absence can be trusted.{cure}"
             )
         elif past.recent_jump is not None:
             yield (
@@ -278,7 +371,8 @@ class MonitoringReport(Report):
         elif self._past.positions:
             told = f"Alarm at {when(y.index[self._position - 1])}: there may be a change in"
         else:
-            return f"Alarm at {when(y.index[self._position - 1])}: {subject} has changed."
+            alarm = f"Alarm at {when(y.index[self._position - 1])}"
+            return f"{alarm}: {subject} has changed. {self._change(self._position)}"
         doubt = " But the history itself has a break." * bool(self._past.positions)
         return f"{told} {subject}.{doubt}"
 
@@ -303,6 +397,17 @@ class MonitoringReport(Report):
                 "date": as_text(alarm.date),
                 "component": alarm.component,
             },
+            "change": alarm
+            and {
+                "position": self._onset,
+                "date": as_text(self._model.y.index[self._onset - 1]),
+                "size": self._departure.size,
+            },
+            "remarks": [self._restart.obstacle] if self._restart and self._restart.obstacle else [],
+            "commands": [
+                {"purpose": purpose, "text": _PURPOSES[purpose], "flags": flags}
+                for purpose, flags in self._commands.items()
+            ],
             "form": form._asdict() | {"seasons": list(form.seasons)},
             "warnings": self._warnings,
             "notes": list(self._model._notes),

@@ -1,41 +1,85 @@
 """``sclib report``: check the user's file, run a template on it, and publish the page."""
 
 import argparse
+import inspect
 import json
 import os
 import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from sclib._common import printable
 from sclib.workbook import running
+from sclib.workbook.reports._base import Report
+from sclib.workbook.reports._file import command
+from sclib.workbook.reports._model import read_model
+from sclib.workbook.reports._models import read_models
+from sclib.workbook.reports._monitoring import MonitoringReport
+from sclib.workbook.reports._power import PowerReport
+from sclib.workbook.reports._screening import ScreeningReport
+from sclib.workbook.reports._stability import StabilityReport
 from sclib.workbook.running import content
 
 # Each flag is the template parameter of the same name.
 _MODEL = ("y", "x", "formula", "start", "end", "trend", "diff", "log", "seasonal")
 _READING: tuple[str, ...] = ("time", "dayfirst", "decimal", "encoding", "sep", "sheet")
 _READING += ("where", "missing", "table", "frequency", "layout", "zero")
-_SETTINGS = {
-    "stability": ("alpha", "trim"),
-    "monitoring": ("alpha", "monitor_from"),
-    "power": ("alpha", "trim", "n", "k", "rho", "at", "shifts", "term", "reps", "seed"),
+_SHARED = ("command", "path", "out")
+
+
+@dataclass(frozen=True)
+class _Page:
+    """A kind of report. Its template has the name of its kind, and its class takes its settings."""
+
+    report: Callable[..., Report]
+    flag: str | None  # asks for it
+    read: Callable[..., Any] = read_model
+    of_reader: tuple[str, ...] = ()  # the flags that `read` takes beside those of every model
+    without_file: Mapping[str, Any] | None = None  # its defaults, if it can do without one
+
+    @property
+    def settings(self) -> tuple[str, ...]:
+        return tuple(inspect.signature(self.report).parameters)[1:]
+
+
+#: The first whose flag is given is the one that is made.
+_PAGES = {
+    "power": _Page(PowerReport, "power", without_file={"n": 100}),
+    "monitoring": _Page(MonitoringReport, "monitor_from"),
+    "screening": _Page(ScreeningReport, "each", read_models, ("each",)),
+    "stability": _Page(StabilityReport, None),
 }
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     either = argparse.BooleanOptionalAction
     parser.allow_abbrev = False  # or every new flag would break somebody's script
-    parser.usage = "%(prog)s FILE (--y COLUMN [--x COLUMN ...] | --formula F) [options]"
+    parser.usage = (
+        "%(prog)s FILE (--y COLUMN [--x COLUMN ...] | --formula F | --each [COLUMN]) [options]"
+    )
     add = parser.add_argument
     add("path", nargs="?", type=Path, metavar="FILE", help="text, a workbook, Stata or parquet")
     add("--monitor-from", metavar="DATE", help="monitor from this date on, against earlier rows")
-    add("--power", action="store_true", help="simulate how large a break must be to be found")
+    add(
+        "--each",
+        nargs="?",
+        const=True,
+        metavar="COLUMN",
+        help="rank all the series, or all the groups of this column",
+    )
+    add(
+        "--power",
+        action="store_true",
+        default=None,
+        help="simulate how large a break must be to be found",
+    )
     add(
         "--out",
         type=Path,
@@ -94,25 +138,22 @@ def run(options: argparse.Namespace) -> int:
 
 def _checked(options: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     """The template and its parameters, once all that needs no kernel has been tried."""
-    from sclib.workbook import reports
-
-    kind = "stability" if options.monitor_from is None else "monitoring"
-    kind, path = "power" if options.power else kind, options.path
     given = {name: value for name, value in vars(options).items() if value is not None}
-    of_model = {name: given[name] for name in (*_MODEL, *_READING) if name in given}
-    settings = {
-        name: given[name] for names in _SETTINGS.values() for name in names if name in given
+    kind = next(name for name, page in _PAGES.items() if page.flag is None or page.flag in given)
+    page, path = _PAGES[kind], options.path
+    of_model = {
+        name: given[name] for name in (*_MODEL, *_READING, *page.of_reader) if name in given
     }
-    if stray := [name for name in settings if name not in _SETTINGS[kind]]:
+    settings = {name: given[name] for name in page.settings if name in given}
+    if stray := [name for name in given if name not in (*of_model, *settings, *_SHARED, page.flag)]:
         raise ValueError(f"--{stray[0].replace('_', '-')} does not apply to a {kind} report.")
-    if path is None and (of_model or kind != "power"):
+    if path is None and (of_model or page.without_file is None):
         raise ValueError("Name the file first, as in: sclib report sales.csv --y revenue")
     if path is not None and (path.is_fifo() or path.is_char_device()):
         raise ValueError("A report reads its file twice, so it cannot read a pipe; save it first.")
-    model: Any = None if path is None else reports.read_model(path, **of_model)
-    if model is None:
-        settings.setdefault("n", 100)  # or the template would show its example
-    getattr(reports, f"{kind.title()}Report")(model, **settings)
+    if path is None:  # or the template would show its example
+        settings = {**(page.without_file or {}), **settings}
+    page.report(None if path is None else page.read(path, **of_model), **settings)
     return kind, of_model | settings
 
 
@@ -144,7 +185,13 @@ def _publish(kind: str, parameters: Mapping[str, Any], path: Path | None, out: P
         running.publish(files, out)
     remarks = [f"- {remark}" for remark in results.get("remarks", ())]
     warnings = [f"Warning: {warning}" for warning in results["warnings"]]
-    for line in (results["headline"], *remarks, *warnings, f"Open {out / 'report.html'}"):
+    commands = [
+        line
+        for one in results.get("commands", ())
+        for line in (f"{one['text']}:", f"  {command(str(path), one['flags'])}")
+    ]
+    opening = f"Open {out / 'report.html'}"
+    for line in (results["headline"], *remarks, *warnings, *commands, opening):
         print(_printable(line))
     return 0
 

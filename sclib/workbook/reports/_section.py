@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from html import escape
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import pandas as pd
 
@@ -13,12 +13,29 @@ class Lead(str):
     """The sentence that a reader must not miss."""
 
 
+class Command(str):
+    """A line to be typed."""
+
+
 class Cautions(list[str]):
     """Sentences that qualify it."""
 
 
-#: A paragraph, a list, a table, or facts by name.
-Block: TypeAlias = str | list[str] | pd.DataFrame | dict[str, str]
+class Card(NamedTuple):
+    """One entry of a ranking. Its `chart` alone is markup."""
+
+    title: str
+    evidence: str
+    text: str
+    chart: str
+
+
+class Cards(list[Card]):
+    """Entries that stand beside their charts, or above them on a narrow screen."""
+
+
+#: A paragraph, a list, a table, facts by name, or a ranking.
+Block: TypeAlias = str | list[str] | pd.DataFrame | dict[str, str] | Cards
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,6 +53,8 @@ class Section:
 
 
 def _text(block: Block) -> str:
+    if isinstance(block, Cards):
+        return "\n".join(f"{card.title} ({card.evidence}): {card.text}" for card in block)
     if isinstance(block, pd.DataFrame):
         return str(block.to_string(index=False))
     if isinstance(block, dict):
@@ -44,11 +63,16 @@ def _text(block: Block) -> str:
 
 
 def _html(block: Block) -> str:
+    if isinstance(block, Cards):
+        return "\n".join(map(_card, block))
     if isinstance(block, pd.DataFrame):
         return str(block.to_html(index=False, border=0, justify="left"))
     if isinstance(block, dict):
         rows = (f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in block.items())
         return f"<table>{''.join(rows)}</table>"
+    if isinstance(block, Command):
+        style = "white-space: pre-wrap; background: #8881; padding: 0.5em 0.8em"
+        return f'<pre style="{style}">{escape(block)}</pre>'
     if isinstance(block, str):
         style = ' style="font-size: 1.3em; font-weight: 600"' if isinstance(block, Lead) else ""
         return f"<p{style}>{escape(block)}</p>"
@@ -58,3 +82,13 @@ def _html(block: Block) -> str:
         style += "; margin-bottom: 1em"
         return f'<div style="{style}"><strong>Read with care</strong>{items}</div>'
     return items
+
+
+def _card(card: Card) -> str:
+    style = "display: flex; flex-wrap: wrap; gap: 0.3em 1.5em; padding: 0.7em 0"
+    return (
+        f'<div style="{style}; border-top: 1px solid #8883; break-inside: avoid">'
+        f'<div style="flex: 3 1 18em; min-width: 0"><strong>{escape(card.title)}</strong> '
+        f"<small>({escape(card.evidence)})</small><br>{escape(card.text)}</div>"
+        f'<div style="flex: 1 1 15em; max-width: 24em; line-height: 1.2">{card.chart}</div></div>'
+    )

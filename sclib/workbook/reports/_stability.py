@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sclib._common import as_text, floor_share, numbers, p_is, when
+from sclib._common import as_text, floor_share, joined, numbers, p_is, when
 from sclib.applied.assessment import Assessment, checked_trim, shortest_segment
 from sclib.covariance import HAC
 from sclib.plotting import draw
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._cautions import cautions
+from sclib.workbook.reports._changes import change_records, change_table
+from sclib.workbook.reports._disagreement import disagreement
 from sclib.workbook.reports._figures import label_axes, raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._section import Cautions, Lead, Section
+from sclib.workbook.reports._section import Block, Cautions, Lead, Section
 from sclib.workbook.reports._tests import (
     NAME,
     Record,
@@ -85,22 +87,18 @@ class StabilityReport(Report):
         return self._model._section()
 
     def dates(self) -> Section:
-        """Each break with its 95% interval, and the other dates that the chart marks."""
+        """Each change, a break with its 95% interval, and the other dates that the chart marks."""
         found, index = self._found, self._model.y.index
-        breaks = zip(found.confint().itertuples(), found.shapes, strict=True)
-        marks = [(row.position, f"break in {shape}", _interval(row)) for row, shape in breaks]
-        marks += [(at, "change in variance", "–") for at in found.variance_positions]
-        established = {at for at, *_ in marks}
-        marks += [(at, "turning point", "–") for at in set(found.turning_points) - established]
-        rows = [
-            (what, when(index[at - 1]), when(index[at]), interval, f"{at:,}")
-            for at, what, interval in sorted(marks)
-        ]
-        columns = ["what", "last row before it", "first row after it", "95% interval", "position"]
-        table = pd.DataFrame(rows, columns=columns)
-        if found.positions:
-            return Section([table])
-        return Section(["No break is established.", table.drop(columns="95% interval")])
+        turns = [when(index[at - 1]) for at in self._turning_points]
+        blocks: list[Block] = ["No break is established." * (not found.positions)]
+        blocks += [change_table(found, index)]
+        if turns:
+            points = "A turning point lies" if len(turns) == 1 else "Turning points lie"
+            blocks += [
+                f"{points} after {joined(turns)}. That is where a reader of the chart would put a "
+                "mark: it describes the data, and is no evidence of a break."
+            ]
+        return Section(blocks)
 
     def coefficients(self) -> Section:
         """The level, trend and coefficients in each regime."""
@@ -132,19 +130,14 @@ class StabilityReport(Report):
             f"{rejects or 'none'} reject{'s' * (rejects < 2)} stability at the "
             f"{draw.percent(self._alpha)} level."
         )
-        if found.positions and rejects < len(records):
-            told += (
-                " A test can miss a real break: one near either end, two that cancel, or a large "
-                "one that it takes for noise."
-            )
-            told += " In the changes, a jump is a single row." * found.form.diff
-        elif not found.positions and rejects:
-            told += (
-                " That is not enough for a break: slow swings, wild values and a changing "
-                "variance also make them reject, and among so many one may do so by chance."
-            )
-        told += f" The verdict rests on the {NAME} above ({p_is(found.pvalue)})."
-        return Section([told, side_by_side(records), notes])
+        why = disagreement(records, found, self._alpha, len(self._model.y))
+        rests = f"The verdict rests on the {NAME} above ({p_is(found.pvalue)})."
+        return Section([f"{told} {rests}", why, side_by_side(records), notes])
+
+    @property
+    def _turning_points(self) -> list[int]:
+        """Without those that an established break already marks."""
+        return [at for at in self._found.turning_points if at not in self._found.positions]
 
     @cached_property
     def _found(self) -> Assessment:
@@ -201,6 +194,7 @@ class StabilityReport(Report):
             "remarks": list(found.remarks),
             "tests": [headline_record(found), *self._customary[0]],
             "breaks": breaks,
+            "changes": change_records(found.changes),
             "turning_points": dated(found.turning_points),
             "variance_changes": dated(found.variance_positions),
             "outliers": list(map(as_text, found.outliers)),
@@ -209,7 +203,3 @@ class StabilityReport(Report):
             "warnings": self._warnings,
             "notes": [*self._model._notes, *self._customary[1]],
         }
-
-
-def _interval(row: Any) -> str:
-    return " to ".join(dict.fromkeys([when(row.lower_date), when(row.upper_date)]))
