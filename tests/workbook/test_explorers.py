@@ -293,6 +293,25 @@ class TestUpload:
             upload.options[option].value = value
         assert "1939" in titles(upload.explorer.figure)
 
+    def test_a_new_file_starts_with_no_options(self, upload):
+        self.send(upload, self.table.assign(geo="DE").to_csv(sep=";", decimal=","))
+        upload.options["where"].value, upload.options["decimal"].value = "geo=DE", ","
+        self.send(upload, self.table.to_csv(), "next.csv")
+        assert {option.value for option in upload.options.values()} == {"", None}
+        assert "1939" in titles(upload.explorer.figure)
+
+    def test_the_old_verdict_is_gone_before_the_file_is_read(self, upload, monkeypatch):
+        explorer, seen = upload.explorer, []
+
+        def read_table(*arguments, **options):
+            seen.append((explorer.image.layout.visibility, "Reading" in said(explorer.message)))
+            return sclib.read_table(*arguments, **options)
+
+        monkeypatch.setattr("sclib.workbook.classroom._upload.read_table", read_table)
+        self.send(upload, self.table.to_csv())
+        assert seen == [("hidden", True)]
+        assert (explorer.image.layout.visibility, said(explorer.message)) == ("visible", "")
+
     def test_a_mark_for_zero_is_an_option(self, upload):
         gap = self.table.mask(self.table.index.to_series() == 1910, axis=0)
         self.send(upload, gap.to_csv(na_rep="-"))

@@ -23,6 +23,8 @@ _LEAST_ALPHA = 0.001
 _DRIFT_LEVEL = 0.1
 #: Strict, since a change in one coefficient disturbs the estimates of the others.
 _MOVED_LEVEL = 0.01
+#: The rows after an alarm that help to date its change. Later ones may hold another.
+_HINDSIGHT = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,13 +86,14 @@ def watch(
         return Watch(None, shares, level, pattern, horizon, None, ())
     row, errors = int(crossed[0]), values - level - pattern
     alarm = Alarm(history + row + 1, shares.index[row], shares.iloc[row].idxmax())
-    seen = slice(history, alarm.position)
-    onset = history + _onset(errors[seen], np.hstack([Z, X.to_numpy()])[seen], is_cut[seen])
+    seen = slice(history, alarm.position + _HINDSIGHT)
+    may_begin = (is_cut[:-1] & (np.arange(n) < alarm.position))[seen]
+    onset = history + _onset(errors[seen], np.hstack([Z, X.to_numpy()])[seen], may_begin)
     moved = X.columns[_has_moved(errors, Z, history, onset)]
     return Watch(alarm, shares, level, pattern, horizon, onset, tuple(moved))
 
 
-def _onset(errors: FloatArray, Z: FloatArray, is_cut: BoolArray) -> int:
+def _onset(errors: FloatArray, Z: FloatArray, may_begin: BoolArray) -> int:
     """The least squares date at which one coefficient shifts or a drift sets in."""
 
     def to_the_end(values: FloatArray) -> FloatArray:
@@ -99,7 +102,7 @@ def _onset(errors: FloatArray, Z: FloatArray, is_cut: BoolArray) -> int:
     products = np.c_[to_the_end(Z * errors[:, None]), to_the_end(to_the_end(errors))]
     squares = np.c_[to_the_end(Z**2), np.cumsum(np.arange(1.0, len(Z) + 1) ** 2)[::-1]]
     explained = np.divide(products**2, squares, out=np.zeros_like(squares), where=squares > 0)
-    return int(np.where(is_cut, explained.max(axis=1), -1).argmax())
+    return int(np.where(may_begin, explained.max(axis=1), -1).argmax())
 
 
 def _has_moved(errors: FloatArray, Z: FloatArray, history: int, onset: int) -> BoolArray:

@@ -12,8 +12,7 @@ import pandas as pd
 from sclib._common import FloatArray, Label, filtered, progress_bar
 from sclib.applied.assessment import Assessment
 
-#: Each round has this many times the draws of the last, and the first has about as many times
-#: those of `assess`.
+#: A round has from twice to so many times the draws of the last, and the first has these.
 _GROWTH, _FIRST_DRAWS = 4, 800
 #: A series stays in the running while it would be a discovery, had so many fewer draws matched it.
 _LUCK = 2
@@ -77,14 +76,15 @@ def _drawn_on(
     step, draws = alpha / 2, 0  # the p-values of `assess` have steps no larger
     while True:
         is_hopeful = qvalues(np.where(is_open, (p - _LUCK * step).clip(0), p)) <= alpha
-        undecided = np.flatnonzero(is_open & is_hopeful & (qvalues(p) > alpha))
-        if not len(undecided):
+        is_found = qvalues(p) <= alpha
+        undecided = np.flatnonzero(is_open & is_hopeful & ~is_found)
+        # So many draws put the least p-value well within the bound on one discovery. With k
+        # discoveries the bound is k times as high.
+        for_one = _LUCK * len(p) / alpha
+        if not len(undecided) or draws >= for_one / (is_found.sum() + 1):
             return p
-        # With these, the least p-value is well within the bound that the hopeful ones must meet.
-        enough = int(np.ceil(_LUCK * len(p) / (alpha * is_hopeful.sum())))
-        if draws >= enough:
-            return p
-        draws = max(min(_GROWTH * draws, enough), _FIRST_DRAWS, int(_GROWTH / step) * (not draws))
+        hoped = np.clip(for_one / is_hopeful.sum(), 2 * draws, _GROWTH * draws)
+        draws = max(int(np.ceil(min(hoped, for_one))), _FIRST_DRAWS, int(2 / step))
         found, step = np.array(finer(undecided.tolist(), draws - 1)), 1 / draws
         is_open[undecided] = found != p[undecided]  # or else more draws no longer matter
         p[undecided] = found

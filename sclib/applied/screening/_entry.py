@@ -100,7 +100,7 @@ def screen(
     for message, where in warned.items():
         warn(f"In {joined(where, 4)}: {message}")
     columns = {column: [getattr(row, column) for row in rows] for column in _COLUMNS}
-    return pd.DataFrame(columns, names).astype(dict.fromkeys(("verdict", "problem"), object))
+    return pd.DataFrame(columns, names, dtype=object).astype({"pvalue": float, "qvalue": float})
 
 
 #: The response and then the regressors of one series, and why it is none, if it is not.

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from sclib._common import number, numbers, when
@@ -27,18 +26,16 @@ class Departure:
 
     @property
     def average(self) -> str:
-        observed, predicted = numbers([self.y.mean(), self.predicted.mean()])
+        observed = numbers([self.y.mean(), self.predicted.mean()])[0]
         verb = "has averaged" if len(self.y) > 1 else "is"
-        return (
-            f"{verb} {observed}, which is {self._gap()} the {predicted} that the history predicts"
-        )
+        return f"{verb} {observed}, which is {self._gap()} what the history predicts"
 
     @property
     def latest(self) -> str:
         """For a series that wanders, whose average says little."""
-        observed, predicted = numbers([self.y.iloc[-1], self.predicted.iloc[-1]])
+        observed = numbers([self.y.iloc[-1], self.predicted.iloc[-1]])[0]
         gap = self._gap(slice(-1, None))
-        return f"has gone to {observed}, which is {gap} the {predicted} that the history predicts"
+        return f"has gone to {observed}, which is {gap} where the history's model would have led"
 
     def course(self, until_alarm: int, spread: float) -> str | None:
         """Two gaps in place of the average, if the latest is not the one that raised the alarm."""
@@ -58,4 +55,4 @@ class Departure:
         observed, predicted = self.y.iloc[rows].mean(), self.predicted.iloc[rows].mean()
         share = f" ({number(100 * abs(observed / predicted - 1), 2)}%)" if self.in_percent else ""
         side = "above" if observed > predicted else "below"
-        return f"{number(float(np.abs(observed - predicted)), 3)}{share} {side}"
+        return f"{number(abs(observed - predicted), 3)}{share} {side}"

@@ -59,7 +59,7 @@ def _missed(odd: list[Record], found: Assessment, n: int) -> Iterator[str]:
     if kinds & {"coefficient", "trend"} and any("SUM" in record["name"] for record in odd):
         yield "A CUSUM or MOSUM test follows the mean error, which a new slope may leave near zero."
     if any(record["robust"] for record in odd):
-        yield "A robust test can take a break for autocorrelation, and so allow too much for chance."
+        yield "A robust test can take a break for autocorrelation, and so lose its power."
 
 
 def _misled(odd: list[Record], found: Assessment) -> Iterator[str]:

@@ -86,8 +86,8 @@ class MonitoringReport(Report):
         else:
             detail = (
                 "The alarm dates the moment when the evidence sufficed. The change itself seems "
-                f"to begin with {when(index[self._onset])}, judging by the observations up to the "
-                f"alarm. At {when(index[-1])} {now}."
+                f"to begin with {when(index[self._onset])}. "
+                f"At {when(index[-1])} {now}."
             )
             if shares.shape[1] > 1:
                 detail += f" The first to cross was the detector for {self._name(alarm.component)}."
@@ -146,8 +146,8 @@ class MonitoringReport(Report):
         boundary = f"The alarm level is that of a very long history, for {level} of false alarms."
         if self._horizon is not None:
             boundary = (
-                f"The alarm level is calibrated on resampled copies of this history, so that {level} "
-                f"of them raise a false alarm within {self._horizon:,} new observations."
+                "The alarm level is calibrated on resampled copies of this history, so that "
+                f"{level} of them raise a false alarm within {self._horizon:,} new observations."
             )
         return Section([f"The history {stable} ({p_is(past.pvalue)}). {follows} {boundary}"])
 

@@ -167,7 +167,8 @@ def _publish(kind: str, parameters: Mapping[str, Any], path: Path | None, out: P
         meanwhile.submit(_page, nbformat.v4.new_notebook(), "")  # loads what the real page needs
         saved = Path(scratch, "results.json")
         template = content("notebooks") / "reports" / f"{kind}.ipynb"
-        done = run_notebook(template, {**source, **parameters, "results_path": str(saved)})
+        given = {**source, **parameters, "results_path": str(saved)}
+        done = run_notebook(template, given, stderr=sys.stderr if sys.stderr.isatty() else None)
         if done.error:
             print(f"sclib: no report was written. {' '.join(done.error.split())}", file=sys.stderr)
             return 1
@@ -175,6 +176,7 @@ def _publish(kind: str, parameters: Mapping[str, Any], path: Path | None, out: P
     with suppress(ValueError):  # on Windows, no relative path leads to another drive
         source = {name: os.path.relpath(value, out.resolve()) for name, value in source.items()}
     _show_parameters(done.notebook, {**source, **parameters})
+    _drop_progress(done.notebook)
     results = json.loads(text)
     files = {
         "report.html": _page(done.notebook, results["headline"]),
@@ -206,6 +208,12 @@ def _show_parameters(notebook: Any, parameters: Mapping[str, Any]) -> None:
     for cell in notebook.cells:
         if "injected-parameters" in cell.metadata.get("tags", ()):
             cell.source = "\n".join(lines)
+
+
+def _drop_progress(notebook: Any) -> None:
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [one for one in cell.outputs if "\r" not in one.get("text", "")]
 
 
 def _printable(line: str) -> str:

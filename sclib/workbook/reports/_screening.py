@@ -19,7 +19,7 @@ from sclib.workbook.reports._notices import plainly
 from sclib.workbook.reports._section import Card, Cards, Cautions, Lead, Section
 from sclib.workbook.reports._thumbnails import Thumbnail
 
-_ORDER = ("break", "unclear", "no evidence", None)
+_ORDER = ("break", "unclear", "no evidence")
 #: How many series the command prints.
 _PRINTED = 10
 
@@ -33,8 +33,9 @@ class _Row(NamedTuple):
     def rank(self) -> tuple[float, ...]:
         """Many share the least p-value, and the statistic tells them apart."""
         found = self.found
-        evidence = () if found.problem else (found.qvalue, -found.statistic)
-        return (_ORDER.index(found.verdict), *evidence)
+        if found.changes is None:
+            return (len(_ORDER),)
+        return (_ORDER.index(found.verdict), found.changes.empty, found.qvalue, -found.statistic)
 
     @property
     def warnings(self) -> list[str]:
@@ -77,9 +78,9 @@ class ScreeningReport(Report):
         level, tested = draw.percent(self._alpha), len(self._rows) - self._counts[None]
         told = (
             f"With {tested:,} series to test, a stable one may look broken by chance. So a break "
-            f"counts only if its q-value is within {self._alpha:g}. On average at most {level} of "
-            "the breaks so found are false. A series may therefore have a break in a report of its "
-            "own, and none here."
+            f"counts only if its q-value is within {self._alpha:g}, which aims to keep the false "
+            f"ones to {level} of those found, on average. A series may therefore have a break in "
+            "a report of its own, and none here."
         )
         return Section([told * (tested > 1), Cautions(self._warnings)])
 

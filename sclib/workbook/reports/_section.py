@@ -8,6 +8,9 @@ import pandas as pd
 
 from sclib._common import printable
 
+#: The most columns that fit a phone. A wider table is shown there a row at a time.
+_NARROW = 5
+
 
 class Lead(str):
     """The sentence that a reader must not miss."""
@@ -66,10 +69,10 @@ def _html(block: Block) -> str:
     if isinstance(block, Cards):
         return "\n".join(map(_card, block))
     if isinstance(block, pd.DataFrame):
-        return str(block.to_html(index=False, border=0, justify="left"))
+        return _table(block)
     if isinstance(block, dict):
         rows = (f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in block.items())
-        return f"<table>{''.join(rows)}</table>"
+        return f'<table class="facts">{"".join(rows)}</table>'
     if isinstance(block, Command):
         style = "white-space: pre-wrap; background: #8881; padding: 0.5em 0.8em"
         return f'<pre style="{style}">{escape(block)}</pre>'
@@ -82,6 +85,19 @@ def _html(block: Block) -> str:
         style += "; margin-bottom: 1em"
         return f'<div style="{style}"><strong>Read with care</strong>{items}</div>'
     return items
+
+
+def _table(table: pd.DataFrame) -> str:
+    names = [escape(str(name)) for name in table.columns]
+
+    def cell(name: str, value: object) -> str:
+        text = escape(str(value).replace("< ", "<\N{NO-BREAK SPACE}"))
+        return f'<td data-label="{name}">{text}</td>'
+
+    head = "".join(f'<th style="text-align: left">{name}</th>' for name in names)
+    rows = "\n".join(f"<tr>{''.join(map(cell, names, row))}</tr>" for row in table.to_numpy(object))
+    kind = "wide" if len(names) > _NARROW else "narrow"
+    return f'<table class="{kind}"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
 
 
 def _card(card: Card) -> str:

@@ -4,12 +4,17 @@ import base64
 import io
 import sys
 import warnings
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sclib.plotting import use_style
+from sclib.plotting import draw, use_style
+
+#: Where an output's metadata holds the narrow drawing of its figure.
+PHONE = "sclib/phone"
+_PHONE_INCHES = 4.2
 
 
 def setup() -> None:
@@ -24,7 +29,7 @@ def _show_warning(message: Any, *args: Any, **kwargs: Any) -> None:
     print(f"Warning: {message}", file=sys.stderr)
 
 
-def show(figure: Any, caption: str) -> None:
+def show(figure: Any, caption: str, phone: bool = False) -> None:
     """Show a figure once, with a caption under it.
 
     Parameters
@@ -32,8 +37,24 @@ def show(figure: Any, caption: str) -> None:
     figure : Figure, Axes or array of Axes
     caption : str
         Markdown.
+    phone : bool
+        Whether to keep a narrow drawing too, which a report's page shows on a small screen.
     """
-    show_with(figure, caption, {})
+    show_with(figure, caption, {PHONE: _narrow(figure_of(figure))} if phone else {})
+
+
+def _narrow(figure: Any) -> str:
+    """A copy, drawn again at a width at which a phone need not shrink its letters."""
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+    figure = deepcopy(figure)
+    figure.set_figwidth(_PHONE_INCHES)
+    for ax in figure.axes:
+        if isinstance(ax.xaxis.get_major_locator(), AutoDateLocator):
+            ax.xaxis.set_major_locator(dates := AutoDateLocator(minticks=2, maxticks=6))
+            ax.xaxis.set_major_formatter(ConciseDateFormatter(dates))
+    draw.legend_below(figure.axes)
+    return base64.b64encode(as_png(figure, dpi=160)[0]).decode()
 
 
 def show_with(figure: Any, caption: str, metadata: dict[str, Any]) -> None:

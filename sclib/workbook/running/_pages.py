@@ -13,6 +13,8 @@ from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
+from sclib.workbook.running._notebook import PHONE
+
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
 _CODE_OR_MATH = re.compile(r"```.*?```|`[^`]*`|\$\$(.+?)\$\$|(?<!\\)\$([^$]+?)\$", re.DOTALL)
 _NOTEBOOK_LINK = re.compile(r"\[([^]]*)\]\([^):]*\.ipynb[^)]*\)")
@@ -32,9 +34,18 @@ def notebook_page(
         if cell.cell_type == "markdown":
             text = _NOTEBOOK_LINK.sub(r"\1", cell.source)  # a page travels without the notebooks
             cell.source = _CODE_OR_MATH.sub(_mathml, text)
+        for output in cell.get("outputs", ()):
+            if PHONE in output.get("metadata", ()):
+                output.data = {"text/html": _picture(output)}
     css = HtmlFormatter(nobackground=True).get_style_defs(".highlight") if show_code else ""
     body = _exporter(show_code).from_notebook_node(notebook)[0]
     return render("page.html", title=title, body=body, css=css, home=home)
+
+
+def _picture(output: Any) -> str:
+    """A figure that a small screen swaps for its narrow drawing."""
+    wide, about = output.data["image/png"], output.metadata["image/png"]
+    return render("picture.html", wide=wide, narrow=output.metadata[PHONE], **about)
 
 
 @cache

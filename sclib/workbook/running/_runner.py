@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import nbformat
 import papermill
@@ -36,9 +36,15 @@ class Run:
 
 
 def run_notebook(
-    path: Path, parameters: Mapping[str, Any] | None = None, progress: str | None = None
+    path: Path,
+    parameters: Mapping[str, Any] | None = None,
+    progress: str | None = None,
+    stderr: TextIO | None = None,
 ) -> Run:
-    """Execute a copy of a notebook in its own folder. `progress` labels a progress bar."""
+    """Execute a copy of a notebook in its own folder. `progress` labels a progress bar.
+
+    `stderr` gets what the notebook writes to its own, such as its progress bars.
+    """
     logging.getLogger("papermill").setLevel(logging.ERROR)
     error = None
     with tempfile.TemporaryDirectory() as scratch:
@@ -53,6 +59,7 @@ def run_notebook(
                 kernel_manager_class=_ThisPython,
                 cwd=str(path.parent),
                 progress_bar={"desc": progress, "leave": False} if progress else False,
+                stderr_file=stderr,
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
             )

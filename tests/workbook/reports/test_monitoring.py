@@ -1,11 +1,25 @@
 """Monitoring a file that grows."""
 
+import argparse
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from sclib.applied.assessment import watch
-from tests.workbook.reports.helpers import ar1, monitoring, sales, save, step, yearly
+from sclib.workbook.reports import _report
+from tests.workbook.reports.helpers import (
+    ar1,
+    command,
+    monitoring,
+    sales,
+    save,
+    step,
+    stored,
+    yearly,
+)
 
 
 @pytest.mark.parametrize("options", [{}, {"seasonal": True}, {"trend": True}], ids=str)
@@ -76,19 +90,116 @@ def test_monitoring_past_the_calibrated_horizon_is_pointed_out(tmp_path):
     assert monitoring(path, "1761", end="2000").results()["warnings"] == []
 
 
-def test_the_finding_says_which_way_and_how_far(tmp_path):
-    table = sales().assign(y=20 + NOISE - step(120, 80, 12))
+@pytest.mark.parametrize(("size", "side"), [(-12, "below"), (3, "above")])
+def test_the_size_is_that_since_the_change_began(size, side, tmp_path):
+    table = sales().assign(y=20 + NOISE + step(120, 80, size))
     report = monitoring(save(table, tmp_path))
-    old, new = table["y"][:60].mean(), table["y"][60:].mean()
-    assert f"the new values are {old - new:.3g} below" in repr(report.finding())
+    old, new, results = table["y"][:60].mean(), table["y"][80:].mean(), report.results()
+    assert results["change"] == {
+        "position": 80,
+        "date": "2006-08",
+        "size": pytest.approx(new - old),
+    }
+    assert f"September 2006 on, y has averaged {new:.3g}" in results["headline"]
+    assert f"{abs(new - old):.3g} {side}" in results["headline"]
     level = report.coefficients().blocks[0].iloc[0]
     assert list(level[1:3].astype(float)) == pytest.approx([old, new], abs=0.05)
 
 
-def test_a_break_in_the_history_is_named_with_the_way_round_it(tmp_path):
-    warnings = monitoring(save(sales(), tmp_path), "2009-01", x="x").results()["warnings"]
-    assert "a break after August 2006" in warnings[0]
-    assert "--start 2006-09" in warnings[0]
+def test_a_new_slope_is_told_as_the_effect_of_its_regressor(tmp_path):
+    table = sales(shift=0).assign(z=ar1(3, 120))
+    table["y"] -= table["x"] * step(120, 80, 8)
+    headline = monitoring(save(table, tmp_path), x=["z", "x"]).results()["headline"]
+    old, new = re.search(r"on, the effect of x has gone from (.*) to −(.*)\.$", headline).groups()
+    assert (float(old), float(new)) == pytest.approx((2, 6), abs=0.4)
+
+
+def test_a_change_that_has_passed_is_not_told_by_its_average(tmp_path):
+    table = sales().assign(y=20 + NOISE - step(120, 80, 12) + step(120, 88, 12))
+    headline = monitoring(save(table, tmp_path)).results()["headline"]
+    early, late = re.search(r"on average (.*) below .* has been (\S*) ", headline).groups()
+    assert (float(early), float(late)) == pytest.approx((12, 0), abs=1.5)
+
+
+def suggested(report):
+    """The page's commands, as a shell would split them."""
+    lines = [line for line in report.commands().blocks if line.startswith("sclib report")]
+    return [shlex.split(line)[2:] for line in lines]
+
+
+def run(arguments):
+    """The command without its notebook."""
+    parser = argparse.ArgumentParser()
+    _report.add_arguments(parser)
+    kind, given = _report._checked(options := parser.parse_args(arguments))
+    page = _report._PAGES[kind]
+    settings = {name: given.pop(name) for name in page.settings if name in given}
+    return page.report(page.read(options.path, **given), **settings).results()
+
+
+HOURS = pd.date_range("2024-03-01 05:00", periods=120, freq="h", name="time")
+FILES = {
+    "months": (sales(), 60, {"x": "x"}),
+    "a break in the history": (sales(), 108, {"x": "x"}),
+    "a break late in the history": (sales(), 89, {"x": "x"}),
+    "hours": (sales().set_axis(HOURS), 60, {"seasonal": False}),
+    "quarters": (
+        sales().set_axis(pd.period_range("1990", periods=120, freq="Q", name="q")),
+        60,
+        {},
+    ),
+    "no dates": (sales().reset_index(drop=True), 60, {}),
+    "repeated dates": (sales().set_axis(sales().index[:60].repeat(2)), 60, {"x": "x"}),
+    "changes": (sales().cumsum(), 60, {"diff": True}),
+    "a formula": (sales(), 60, {"y": None, "formula": "y ~ x + lag(x)"}),
+    "odd names": (
+        sales().rename(columns={"x": "-it's"}).assign(shop="a b"),
+        60,
+        {"x": "-it's", "where": {"shop": "a b"}, "missing": [-999], "log": False},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_suggested_commands_date_the_change_and_start_again(name, tmp_path, monkeypatch):
+    table, history, options = FILES[name]
+    monkeypatch.chdir(tmp_path)
+    since = history + 1 if table.index.name is None else table.index[history]
+    report = monitoring(save(table, tmp_path), since, **options)
+    dated, again = map(run, suggested(report))
+    assert dated["breaks"][0]["position"] == 80 - (name in ("changes", "a formula"))
+    assert (again["nobs"], again["verdict"]) == (40, "no alarm")
+    assert not any("not stable" in warning for warning in again["warnings"])
+    if "history" in name:
+        flags = f"--start 2006-09 --monitor-from {again['settings']['monitor_from']}"
+        assert report.results()["warnings"][0].endswith(flags)
+
+
+def test_the_printed_commands_run_as_they_stand(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / "my data").mkdir()
+    save(sales(), folder)
+    assert command("my data/data.csv", "--y", "y", "--monitor-from", "2005") == 0
+    lines = [line for line in capsys.readouterr().out.splitlines() if "sclib report" in line]
+    assert [command(*shlex.split(line)[2:]) for line in lines] == [0, 0]
+    assert stored(tmp_path / "dates" / "results.json")["breaks"][0]["date"] == "2006-08"
+    assert stored(tmp_path / "report" / "results.json")["verdict"] == "no alarm"
+
+
+@pytest.mark.parametrize(
+    ("y", "why"),
+    [
+        (sales()["y"][:88], "at least 12 observations"),
+        (sales()["y"] * (TIME < 80), "constant"),
+        ((sales()["y"] + 40 * DECEMBER)[:98], "seasonal pattern"),
+    ],
+    ids=["too few", "closed", "seasons"],
+)
+def test_no_start_is_suggested_where_none_would_work(y, why, tmp_path):
+    report = monitoring(save(y.to_frame(), tmp_path))
+    assert "--start" not in (finding := repr(report.finding()))
+    assert len(suggested(report)) == 1
+    assert why in finding
 
 
 def test_a_surprise_that_is_too_recent_for_an_alarm_is_pointed_out(tmp_path):

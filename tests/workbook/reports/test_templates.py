@@ -6,7 +6,7 @@ import sys
 import papermill
 import pytest
 
-from sclib.workbook.reports._report import _MODEL, _READING, _SETTINGS
+from sclib.workbook.reports._report import _MODEL, _PAGES, _READING
 from sclib.workbook.running._content import content
 from tests.workbook.reports.helpers import sales, save, stored
 
@@ -18,10 +18,11 @@ RUNS = {
 }
 
 
-@pytest.mark.parametrize("kind", RUNS)
+@pytest.mark.parametrize("kind", _PAGES)
 def test_every_option_is_a_documented_parameter(kind):
     parameters = papermill.inspect_notebook(str(FOLDER / f"{kind}.ipynb"))
-    assert set(parameters) == {"path", "results_path", *_MODEL, *_READING, *_SETTINGS[kind]}
+    own = (*_PAGES[kind].of_reader, *_PAGES[kind].settings)
+    assert set(parameters) == {"path", "results_path", *_MODEL, *_READING, *own}
     assert all(parameter["help"] for parameter in parameters.values())
 
 
