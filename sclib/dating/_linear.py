@@ -1,8 +1,8 @@
 """The least-squares objective, with every coefficient breaking or with some held fixed."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, zip_longest
 from typing import Any, Self
 
 import numpy as np
@@ -10,11 +10,11 @@ import pandas as pd
 
 from sclib._common import FloatArray, IntArray, listed, warn
 from sclib.covariance import (
-    HC,
     Cov,
     break_walds,
     coefficient_table,
     covariance,
+    or_default,
     whitened_meat,
     within_regimes,
 )
@@ -32,7 +32,7 @@ from sclib.regression import (
     solve_identified,
     with_residuals,
 )
-from sclib.resampling import Null
+from sclib.resampling import FURTHER, Null, with_further_breaks
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,8 @@ class SumOfSquares(Objective):
 
     fit: LeastSquares
     fixed: tuple[int, ...] = ()
+    #: For the draws of a long-run regression, whose every test needs thousands of searches.
+    is_hurried: bool = field(default=False, kw_only=True)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -58,7 +60,8 @@ class SumOfSquares(Objective):
     def optima(self, search: Search) -> Optima:
         fit = self.fit
         if self.fixed:
-            found = PartialChange(fit, self.fixed, search).optima()
+            partial = PartialChange(fit, self.fixed, search)
+            found = partial.iterated() if self.is_hurried else partial.optima()
         else:  # residuals have the segment RSS of y, without its level
             found = search.least_squares(self.sample.axis, fit.Z, fit.resid, fit.basis.floor)
         return replace(found, costs=np.where(found.costs > fit.rss_floor, found.costs, 0.0))
@@ -97,10 +100,13 @@ class SumOfSquares(Objective):
         none, rss = optima.costs[0], optima.costs[m]
         return float(max(none - rss, 0) / rss * df / m) if rss else np.inf
 
-    def null(self, positions: Positions, tested: Callable[[Objective], Positions]) -> Null:
+    def null(
+        self, positions: Positions, tested: Callable[[Objective], Positions], most: int
+    ) -> Null:
         def alternative(U: FloatArray) -> FloatArray:
             objectives = [self.on(self.fit, u) for u in U.T]
-            return np.column_stack([one._standardised(tested(one)) for one in objectives])
+            breaks = self._with_further(U, [*map(tested, objectives)], most)
+            return np.column_stack([*map(SumOfSquares._standardised, objectives, breaks)])
 
         if not positions:
             return Null(self.fit, alternative, sigma=self._sigmas(()))
@@ -110,7 +116,13 @@ class SumOfSquares(Objective):
 
     def on(self, fit: LeastSquares, resid: FloatArray) -> Self:
         fit = with_residuals(fit, resid)
-        return replace(self, sample=fit.sample, fit=fit)
+        return replace(self, sample=fit.sample, fit=fit, is_hurried=fit.sample.origin.is_long_run)
+
+    def _with_further(self, U: FloatArray, tested: list[Positions], most: int) -> list[Positions]:
+        """Each column's tested breaks, with any others that would pass for persistence."""
+        rows = np.array([*zip_longest(*tested, fillvalue=len(U))]).T
+        rows = with_further_breaks(self.fit, self.fixed, U, rows, max(most - 1, FURTHER))
+        return [tuple(row[row < len(U)].tolist()) for row in rows]
 
     def _resid(self, positions: Positions) -> FloatArray:
         return Regimes.of(self.fit, self.fixed).resid(self.fit.resid[:, None], positions)[:, 0]
@@ -166,7 +178,7 @@ class SumOfSquares(Objective):
         if not self.fixed:
             return super().changes(positions, cov)
         (fit,), tables = self._fits(positions), []
-        cov = HC("const") if cov is None else within_regimes(cov, self.sample, positions)
+        cov = within_regimes(or_default(linear_fit(fit), cov), self.sample, positions)
         V, names = covariance(cov, linear_fit(fit)), np.array(fit.sample.columns)
         for i in range(len(positions)):
             C = np.array(
@@ -206,6 +218,8 @@ class SumOfSquares(Objective):
     ) -> list[tuple[Walk, Walk]]:
         """Bai (1997): the drift is δᵀQδ, and the spread σ²·δᵀQδ or, with `cov`, δᵀΩδ."""
         sample, segments = self.sample, spans(positions, self.sample.nobs)
+        if sample.origin.is_long_run:
+            warn("Bai's interval presumes stationary regressors; for dols it can be far too short.")
         params = self.estimates(positions)[0].fillna(0.0).to_numpy()[:, : sample.k]
         common = sample.X[:, self.fixed] @ params[0, list(self.fixed)]
         free = on_columns(replace(sample, y=sample.y - common), np.array(self._free))

@@ -29,7 +29,14 @@ from sclib.dating._partition import Partition
 from sclib.dating._search import Optima, Search
 from sclib.models import warn_of_own_cov
 from sclib.plotting import BLUE, GREY, draw
-from sclib.resampling import METHODS, RESAMPLING, Null, Resampling, caution
+from sclib.resampling import (
+    METHODS,
+    RESAMPLING,
+    Null,
+    Resampling,
+    caution,
+    with_integration_caution,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,6 +76,8 @@ class Segmentations(Result):
         ----------
         m : int or {"bic", "lwz", "aic", "sequential"}
             ``"sequential"`` adds breaks for as long as `test_next` rejects at level `alpha`.
+            With ``method="sieve"`` it starts with UDmax, which sees a shift that reverses, and
+            goes on from the number of breaks with the largest supF.
         alpha, cov, method, reps, seed
             For the sequential tests.
         """
@@ -89,15 +98,19 @@ class Segmentations(Result):
             return self._partition(breaks, {"chosen by": m.upper(), "caution": doubt})
         breaks, alpha, doubt = 0, fraction("alpha", alpha), None
         while breaks < self._search.max_breaks and self._has_room(breaks):
-            result = self.test_next(breaks, cov, method, reps=reps, seed=seed)
+            # One break explains little of a shift that reverses: too little, in persistent errors.
+            is_first = breaks == 0 and self._method(method) == "sieve"
+            test = UDMax(self._search.max_breaks) if is_first else OneMore(breaks)
+            result = self._test(test, cov, method, reps, seed)[0]
             if result.pvalue > alpha:
                 break
-            breaks, doubt = breaks + 1, result.caution
+            breaks = self._peak() if is_first else breaks + 1
+            doubt = result.caution
         how = {
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": method,
+            "method": self._objective.sample.origin.method(method),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -231,6 +244,13 @@ class Segmentations(Result):
     def _has_room(self, m: int) -> bool:
         return bool(OneMore(m).splittable(self._objective, self._optima, self._search))
 
+    def _method(self, method: str) -> str:
+        """The method that a test uses when it is asked for this one."""
+        return method
+
+    def _peak(self) -> int:
+        return UDMax(self._search.max_breaks).peak(self._objective, self._optima)
+
     def _partition(self, m: int, how: dict[str, Any]) -> Partition:
         return Partition(self._optima.positions[m], self._objective, {**how, **self._settings})
 
@@ -258,6 +278,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
+        method = self._objective.sample.origin.method(method)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)
@@ -270,7 +291,7 @@ class Segmentations(Result):
             law = self._limit(test, method)
         name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
-        doubt = self._caution(test, cov, method)
+        doubt = with_integration_caution(self._caution(test, cov, method), objective.sample)
         return TestResult(f"{name} test", statistic, pvalue, found, settings, doubt), law
 
     def _caution(self, test: SupF, cov: Cov | None, method: str) -> str | None:
@@ -284,7 +305,9 @@ class Segmentations(Result):
     def _null(self, test: SupF) -> Null:
         search = replace(self._search, progress=False)
         positions = self._optima.positions[test.null_breaks]
-        return self._objective.null(positions, lambda one: test.tested(one, search))
+        # Where only coefficients break, the sieve's criterion counts better than the statistic.
+        least = SupF(test.null_breaks + 1) if type(self._objective) is SumOfSquares else test
+        return self._objective.null(positions, lambda one: least.tested(one, search), test.m)
 
     def _redrawn(self, resampling: Resampling, test: SupF, cov: Cov | None) -> Iterator[FloatArray]:
         """The statistic on responses redrawn under the null, each dated afresh."""
