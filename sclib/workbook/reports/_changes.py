@@ -11,7 +11,7 @@ from sclib.applied.assessment import Assessment
 _BREAKS = ("level", "trend", "coefficient", "season")
 _WHAT = {
     "level": "the level",
-    "trend": "the trend",
+    "trend": "the trend, from one date to the next",
     "coefficient": "the effect of {}",
     "season": "the seasonal range, by {}",
     "variance": "the standard deviation",

@@ -19,4 +19,6 @@ def noting(sentences: list[str]) -> Iterator[None]:
 def plainly(message: str) -> str:
     """A message without the words that only a programmer needs."""
     message = re.sub(r"(cov=)?HAC\(.*?\)", "The HAC estimator", message)
+    message = message.replace("pass diff=True", "use --diff")
+    message = message.replace("pass seasons=", "call sclib.assess with seasons=")
     return message.replace(", and so NaN", "").replace("its tests are NaN", "there are no p-values")

@@ -20,7 +20,7 @@ from sclib.workbook.reports._disagreement import disagreement
 from sclib.workbook.reports._figures import label_axes, raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel
-from sclib.workbook.reports._notices import noting
+from sclib.workbook.reports._notices import noting, plainly
 from sclib.workbook.reports._section import Block, Cautions, Lead, Section
 from sclib.workbook.reports._tests import (
     NAME,
@@ -67,7 +67,7 @@ class StabilityReport(Report):
 
     def remarks(self) -> Section:
         """What else was found, and whatever makes the verdict unreliable."""
-        return Section([list(self._found.remarks), Cautions(self._warnings)])
+        return Section([self._remarks, Cautions(self._warnings)])
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the data with the fit, breaks and turning points; changes go under their levels."""
@@ -136,8 +136,14 @@ class StabilityReport(Report):
 
     @property
     def _turning_points(self) -> list[int]:
-        """Without those that an established break already marks."""
-        return [at for at in self._found.turning_points if at not in self._found.positions]
+        """Without those that a change already marks."""
+        changes = self._found.changes
+        marked = {*changes["position"], *changes["end"].dropna()}
+        return [at for at in self._found.turning_points if at not in marked]
+
+    @property
+    def _remarks(self) -> list[str]:
+        return list(map(plainly, self._found.remarks))
 
     @cached_property
     def _found(self) -> Assessment:
@@ -191,7 +197,7 @@ class StabilityReport(Report):
             "verdict": "break" if breaks else "no evidence",
             "assessment": found.verdict,
             "headline": found.headline,
-            "remarks": list(found.remarks),
+            "remarks": self._remarks,
             "tests": [headline_record(found), *self._customary[0]],
             "breaks": breaks,
             "changes": change_records(found.changes),

@@ -74,7 +74,31 @@ def test_customary_tests_that_disagree_with_the_verdict_are_explained(tmp_path):
     report = stability(save(ar1(0, 400, 0.9), tmp_path))
     rejects = sum(test["pvalue"] <= 0.05 for test in report.results()["tests"][1:])
     assert (report.results()["verdict"], rejects > 1) == ("no evidence", True)
-    assert f"{rejects} reject stability at the 5% level. That is not enough" in repr(report.tests())
+    told = repr(report.tests())
+    assert f"{rejects} reject stability at the 5% level" in told
+    assert "that is not enough for a break" in told
+    assert "The errors are autocorrelated" in told
+
+
+def test_tests_that_miss_a_break_are_named_with_the_reason(tmp_path):
+    report = stability(save(ar1(0, rho=0) + step(200, 60, 4) - step(200, 140, 4), tmp_path))
+    missed = [test["name"] for test in report.results()["tests"] if test["pvalue"] > 0.05]
+    why = report.tests().blocks[1]
+    assert missed
+    assert "all the robust" in why.lower() or all(name in why for name in missed)
+    assert "several can cancel" in why
+    assert "near an end" not in why
+
+
+def test_the_table_of_changes_names_an_effect_and_an_episode_and_no_turning_point(tmp_path):
+    table = sales(shift=0)
+    table["y"] += table["x"] * step(120, 80, 9) - step(120, 30, 60) + step(120, 33, 60)
+    report = stability(save(table, tmp_path), x="x")
+    changes = report.dates().blocks[1].set_index("what changes")["when"]
+    assert changes["the effect of x"] == "after August 2006"
+    assert changes["the level, in an episode"] == "July 2002 to September 2002"
+    assert "turning point" not in repr(report.dates())
+    assert "turning point" not in report.plot().get_legend_handles_labels()[1]
 
 
 GROWTH = sales()[["y"]].assign(
