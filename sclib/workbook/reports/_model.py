@@ -107,7 +107,7 @@ class FileModel:
             least_squares(as_sample((self.y, self.X)))
         if self._options["seasonal"] and not calendar_cycles(self.y.index):
             raise ValueError(
-                "--seasonal needs dates that go through a year, a week or a day three times."
+                "--seasonal needs dates that go through a year, a week or a day twice."
             )
 
     def _assess(self, alpha: float, trim: float | None = None) -> Assessment:

@@ -77,7 +77,7 @@ BAD_OPTIONS = {
     "--formula y~price": "price",
     "--y y --alpha 5": "between 0 and 0.5",
     "--y x --log": "--log needs positive values, but 'x' is -",
-    "--y y --start 2008 --seasonal": "three times",
+    "--y y --start 2008-07 --seasonal": "twice",
     "--y y --trim 20": "n = 120 and k = 1",
     "--y y --trim 0.6": "below 0.5",
     "--y y --start 2009-06": "7 complete rows are too few",
