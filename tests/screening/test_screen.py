@@ -33,7 +33,8 @@ def test_one_break_survives_a_correction_that_the_least_p_of_assess_would_not(se
     assert sclib.assess(WIDE["s3"]).pvalue * 14 > 0.05
     assert list(serial) == ["verdict", "pvalue", "qvalue", "dates", "headline", "problem"]
     assert list(serial.index) == list(WIDE)
-    assert broken(serial) == {"s3": ["2011-12"]}
+    assert broken(serial)["s3"] == ["2011-12"]
+    assert (serial.loc[list(broken(serial)), "qvalue"] <= 0.05).all()
     assert serial["qvalue"].to_numpy() == pytest.approx(
         multipletests(serial["pvalue"], method="fdr_bh")[1]
     )

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import nbformat
 import papermill
@@ -13,6 +13,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from sclib._common import in_terminal
 from sclib.workbook.running._kernel import KERNEL_COMMAND
 
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -36,17 +37,11 @@ class Run:
 
 
 def run_notebook(
-    path: Path,
-    parameters: Mapping[str, Any] | None = None,
-    progress: str | None = None,
-    stderr: TextIO | None = None,
+    path: Path, parameters: Mapping[str, Any] | None = None, progress: str | None = None
 ) -> Run:
-    """Execute a copy of a notebook in its own folder. `progress` labels a progress bar.
-
-    `stderr` gets what the notebook writes to its own, such as its progress bars.
-    """
+    """Execute a copy of a notebook in its own folder. `progress` labels a progress bar."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    error = None
+    error, is_shown = None, progress and in_terminal()
     with tempfile.TemporaryDirectory() as scratch:
         source, output = Path(scratch, "in.ipynb"), Path(scratch, "out.ipynb")
         nbformat.write(_without_outputs(nbformat.read(path, as_version=4)), source)
@@ -58,8 +53,7 @@ def run_notebook(
                 kernel_name="python3",
                 kernel_manager_class=_ThisPython,
                 cwd=str(path.parent),
-                progress_bar={"desc": progress, "leave": False} if progress else False,
-                stderr_file=stderr,
+                progress_bar={"desc": progress, "leave": False} if is_shown else False,
                 request_save_on_cell_execute=False,
                 autosave_cell_every=0,
             )

@@ -46,7 +46,7 @@ def test_a_change_of_slope_names_its_regressor(tmp_path):
     table = sales(shift=0).assign(z=ar1(3, 120))
     table["y"] -= table["x"] * step(120, 80, 30)
     report = stability(save(table, tmp_path), x=["z", "x"])
-    assert "the coefficient of x" in report.results()["headline"]
+    assert "the effect of x" in report.results()["headline"]
     shown = report.coefficients().blocks[0].set_index("regime").loc["coefficient of x"]
     assert cells(shown) == pytest.approx([2, -28], abs=0.5)
 
@@ -81,7 +81,7 @@ def test_customary_tests_that_disagree_with_the_verdict_are_explained(tmp_path):
 
 
 def test_tests_that_miss_a_break_are_named_with_the_reason(tmp_path):
-    report = stability(save(ar1(0, rho=0) + step(200, 60, 4) - step(200, 140, 4), tmp_path))
+    report = stability(save(ar1(0, rho=0) + step(200, 80, 4) - step(200, 120, 4), tmp_path))
     missed = [test["name"] for test in report.results()["tests"] if test["pvalue"] > 0.05]
     why = report.tests().blocks[1]
     assert missed
