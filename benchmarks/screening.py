@@ -39,6 +39,7 @@ DESIGNS = {
     "independent errors, 5 shifts of 2.5": Design((0,)),
     "ρ = 0.5, half the variance in common, 5 shifts of 4": Design((0.5,), size=4, common=0.5),
     "ρ = 0.9 and random walks, no break": Design((0.9, 1), broken=0),
+    "only 60 months, independent errors, no break": Design((0,), broken=0, n=60),
 }
 LARGE = Design((0, 0.3, 0.6), broken=20, size=3, series=1000, n=200)
 
@@ -79,7 +80,7 @@ def speed() -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=("rates", "speed"), help="one of the two parts")
-    parser.add_argument("--tables", type=int, default=20, help="for each design")
+    parser.add_argument("--tables", type=int, default=10, help="for each design")
     parser.add_argument("--jobs", type=int, default=-1, help="workers, for the rates")
     options = parser.parse_args()
     parts = {"rates": lambda: rates(options.tables, options.jobs), "speed": speed}

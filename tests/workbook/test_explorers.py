@@ -298,6 +298,7 @@ class TestUpload:
         upload.options["where"].value, upload.options["decimal"].value = "geo=DE", ","
         self.send(upload, self.table.to_csv(), "next.csv")
         assert {option.value for option in upload.options.values()} == {"", None}
+        assert upload.options["decimal"].label == "find out"
         assert "1939" in titles(upload.explorer.figure)
 
     def test_the_old_verdict_is_gone_before_the_file_is_read(self, upload, monkeypatch):

@@ -78,7 +78,10 @@ class Upload:
         """What settled the last file would misread this one in silence."""
         self.explorer.paused = True
         for name, widget in self.options.items():
-            widget.value = "" if name in _TYPED else None
+            if name in _TYPED:
+                widget.value = ""
+            else:
+                widget.index = 0
         self.explorer.paused = False
         self._read(change)
 

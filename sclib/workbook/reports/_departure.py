@@ -37,19 +37,25 @@ class Departure:
         gap = self._gap(slice(-1, None))
         return f"has gone to {observed}, which is {gap} where the history's model would have led"
 
-    def course(self, until_alarm: int, spread: float) -> str | None:
-        """Two gaps in place of the average, if the latest is not the one that raised the alarm."""
+    def course(self, until_alarm: int, spread: float) -> tuple[str, bool]:
+        """The average, or two gaps if the latest is not the alarm's; and whether it has closed.
+
+        `spread` is the errors' standard deviation, on the scale of the model.
+        """
         count = min(max(until_alarm, _LATELY), len(self.y) - until_alarm)
         if count < _LATELY // 2:
-            return None
+            return self.average, False
         early, late = slice(until_alarm), slice(-count, None)
-        first, last = ((self.y - self.predicted).iloc[rows].mean() for rows in (early, late))
+        gaps = self.y / self.predicted - 1 if self.in_percent else self.y - self.predicted
+        first, last = gaps.iloc[early].mean(), gaps.iloc[late].mean()
         if abs(last - first) <= max(abs(first) / 2, _MOVED * spread):
-            return None
-        return (
-            f"was on average {self._gap(early)} what the history predicts up to the alarm, and "
-            f"has been {self._gap(late)} it since {when(self.y.index[-count])}"
+            return self.average, False
+        told = (
+            f"was {'on average ' * (until_alarm > 1)}{self._gap(early)} what the history predicts "
+            f"up to the alarm, and has averaged {self._gap(late)} it since "
+            f"{when(self.y.index[-count])}"
         )
+        return told, bool(abs(last) <= spread)
 
     def _gap(self, rows: slice = slice(None)) -> str:
         observed, predicted = self.y.iloc[rows].mean(), self.predicted.iloc[rows].mean()

@@ -163,8 +163,7 @@ class MonitoringReport(Report):
             ]
             for term in shares
         ]
-        since = f"from {when(self._model.y.index[self._onset])} on"
-        columns = ["coefficient", "history", since, "detector now", "at its highest"]
+        columns = ["coefficient", "history", "since", "detector now", "at its highest"]
         return Section([pd.DataFrame(rows, columns=columns)])
 
     def _name(self, term: Any) -> str:
@@ -274,7 +273,7 @@ class MonitoringReport(Report):
         return self._departure.latest if self._form.diff else self._departure.average
 
     def _change(self, position: int) -> str:
-        """Which way and how far the data have moved, given the `position` of the alarm."""
+        """The verdict from its verb on: which way and how far, given the `position` of the alarm."""
         y, form, (old, new) = self._model.y, self._form, self._then_and_since
         verb = f"{' on the logarithm' * form.log} has gone from "
         effects = [
@@ -283,12 +282,13 @@ class MonitoringReport(Report):
             if term not in (INTERCEPT, self._formed.trend) and np.isfinite(new[term])
         ]
         if effects:
-            return f"{self._since} {joined(effects[:3])}."
+            return f"has changed. {self._since} {joined(effects[:3])}."
         if form.diff:
-            return f"{self._since} {y.name} {self._distance}."
-        spread = (y - self._predicted(self._onset)).iloc[: self._history].std()
-        course = self._departure.course(position - self._onset, spread)
-        return f"{self._since} {y.name} {course or self._distance}."
+            return f"has changed. {self._since} {y.name} {self._distance}."
+        spread = (self._formed.y - self._fit).iloc[: self._split].std()
+        course, is_over = self._departure.course(position - self._onset, spread)
+        verb = "changed for a time" if is_over else "has changed"
+        return f"{verb}. {self._since} {y.name} {course}."
 
     @cached_property
     def _restart(self) -> Restart | None:
@@ -372,7 +372,7 @@ class MonitoringReport(Report):
             told = f"Alarm at {when(y.index[self._position - 1])}: there may be a change in"
         else:
             alarm = f"Alarm at {when(y.index[self._position - 1])}"
-            return f"{alarm}: {subject} has changed. {self._change(self._position)}"
+            return f"{alarm}: {subject} {self._change(self._position)}"
         doubt = " But the history itself has a break." * bool(self._past.positions)
         return f"{told} {subject}.{doubt}"
 

@@ -35,7 +35,8 @@ class _Row(NamedTuple):
         found = self.found
         if found.changes is None:
             return (len(_ORDER),)
-        return (_ORDER.index(found.verdict), found.changes.empty, found.qvalue, -found.statistic)
+        is_quiet = found.verdict == "no evidence" and found.changes.empty
+        return (_ORDER.index(found.verdict), is_quiet, found.qvalue, -found.statistic)
 
     @property
     def warnings(self) -> list[str]:

@@ -117,7 +117,8 @@ def test_a_new_slope_is_told_as_the_effect_of_its_regressor(tmp_path):
 def test_a_change_that_has_passed_is_not_told_by_its_average(tmp_path):
     table = sales().assign(y=20 + NOISE - step(120, 80, 12) + step(120, 88, 12))
     headline = monitoring(save(table, tmp_path)).results()["headline"]
-    early, late = re.search(r"on average (.*) below .* has been (\S*) ", headline).groups()
+    assert "changed for a time" in headline
+    early, late = re.search(r"on average (.*) below .* has averaged (\S*) ", headline).groups()
     assert (float(early), float(late)) == pytest.approx((12, 0), abs=1.5)
 
 
