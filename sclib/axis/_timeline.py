@@ -1,14 +1,29 @@
 """All the rows of the input in order of time, before any is dropped or moved."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sclib._common import FloatArray, IntArray
+from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.axis._calendar import Calendar
 from sclib.axis._times import as_labels, looks_coded, times
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The input in the user's own order, for whoever must look up another of its variables."""
+
+    labels: pd.Index
+    table: pd.DataFrame | None
+    #: The input's row behind each row of the timeline.
+    rows: slice | IntArray
+    #: Which rows of the user's data these are, if a fitted model has dropped some already.
+    kept: BoolArray | None = None
+    #: What has been looked up so far.
+    read: dict[int, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,10 +31,13 @@ class Timeline:
     """Each part is worked out when it is first asked for, and shared by every subsample."""
 
     labels: pd.Index
+    #: Whether numbers are times whatever they are called, as a panel's periods are.
+    any_numbers: bool = False
 
     @cached_property
     def times(self) -> pd.Index | None:
         found = times(self.labels)
+        found = self.labels if found is None and self.any_numbers else found
         return found if found is not None and found.is_monotonic_increasing else None
 
     @cached_property
@@ -33,7 +51,7 @@ class Timeline:
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar.of(self.labels, self.is_measured)
+        return Calendar.of(self.labels, self.any_numbers or self.is_measured)
 
     @cached_property
     def slots(self) -> IntArray:

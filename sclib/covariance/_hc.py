@@ -53,7 +53,7 @@ class HC(Estimator):
         omega = None if by_row else self._variances(fit)
         middle = np.zeros((fit.k, fit.k))
         for rows, Qt in _orthonormal_blocks(fit):
-            weights = self._inflated(fit, rows, _hat(Qt)) if omega is None else omega[rows]
+            weights = self._inflated(fit, rows, _hat(fit, Qt)) if omega is None else omega[rows]
             middle += (Qt * weights) @ Qt.T
         return middle
 
@@ -72,7 +72,7 @@ class HC(Estimator):
         return contrasts.variances(omega) * (n / (n - k) if self.kind in ("const", "HC1") else 1)
 
     def _variances(self, fit: Fit) -> FloatArray:
-        n, df = fit.nobs, fit.nobs - fit.k
+        n, df = fit.nobs, fit.df
         if self.omega is not None:
             resid = self._resid(fit)
             own = self.omega(resid, hat_values(fit), df) if callable(self.omega) else self.omega
@@ -92,7 +92,9 @@ class HC(Estimator):
                 f"so {self.kind} divides by zero. Use HC0 or HC1, or leave out the regressor that "
                 "singles it out."
             )
-        return np.asarray(squares / (1 - hat) ** _POWERS[self.kind](hat * (fit.nobs / fit.k)))
+        return np.asarray(
+            squares / (1 - hat) ** _POWERS[self.kind](hat * (fit.nobs / (fit.nobs - fit.df)))
+        )
 
     def _resid(self, fit: Fit) -> FloatArray:
         if fit.resid is None:
@@ -105,7 +107,7 @@ class HC(Estimator):
 
 def hat_values(fit: Fit) -> FloatArray:
     """The diagonal of the (weighted) hat matrix."""
-    return np.concatenate([_hat(Qt) for _, Qt in _orthonormal_blocks(fit)])
+    return np.concatenate([_hat(fit, Qt) for _, Qt in _orthonormal_blocks(fit)])
 
 
 def singled_out(fit: Fit) -> pd.Index:
@@ -113,8 +115,9 @@ def singled_out(fit: Fit) -> pd.Index:
     return fit.axis.labels[hat_values(fit) > _FULL_LEVERAGE]
 
 
-def _hat(Qt: FloatArray) -> FloatArray:
-    return np.asarray(np.einsum("ji,ji->i", Qt, Qt))
+def _hat(fit: Fit, Qt: FloatArray) -> FloatArray:
+    """A panel's effects add their average leverage, which is exact if it is balanced."""
+    return np.asarray(np.einsum("ji,ji->i", Qt, Qt) + fit.absorbed / fit.nobs)
 
 
 def _orthonormal_blocks(fit: Fit) -> Iterator[tuple[slice, FloatArray]]:

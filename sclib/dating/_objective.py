@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray, listed, warn
-from sclib.covariance import Cov
+from sclib.covariance import Cov, spanning_share
 from sclib.dating._cuts import Positions
 from sclib.dating._search import Optima, Search
 from sclib.models import Sample
@@ -41,6 +41,7 @@ class Objective:
     """A segment cost on a sample. The defaults are those of a cost about which nothing is known."""
 
     sample: Sample
+    statistic_name: ClassVar = "supLR"
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -50,6 +51,11 @@ class Objective:
     def breaking(self) -> int:
         """How many parameters each segment has to itself."""
         return self.sample.k
+
+    @property
+    def tested(self) -> int:
+        """How many of those a limit distribution counts."""
+        return self.breaking
 
     def optima(self, search: Search) -> Optima:
         raise NotImplementedError
@@ -113,6 +119,12 @@ class Objective:
 
     def changes(self, positions: Positions, cov: Cov | None) -> list[pd.DataFrame]:
         """For each break, the ``estimate`` and ``se`` of each change. Segments are independent."""
+        if spanning_share(cov, self.sample.axis, positions):
+            raise ValueError(
+                f"The groups of {cov!r} span a break, so the segments' estimates are dependent, "
+                "which only least squares with objective='rss' allows for. Use .summary(cov), or "
+                "coef_test on one model with a dummy for the later regime."
+            )
         return [
             pd.DataFrame(
                 {"estimate": b["estimate"] - a["estimate"], "se": np.hypot(a["se"], b["se"])}

@@ -90,16 +90,17 @@ class Segmentations(Result):
         one_of("m", m, (*CRITERIA, "sequential"))
         if m in CRITERIA:
             breaks = int(self._criterion(m).argmin())
-            doubt = self._caution(OneMore(breaks), None, "bootstrap") if breaks else None
+            method = "bootstrap" if self._objective.sample.axis.units is None else "published"
+            doubt = self._caution(OneMore(breaks), None, method) if breaks else None
             doubt = doubt and (
-                f"The errors are autocorrelated, which {m.upper()} takes for breaks. "
+                f"{doubt.partition(', which')[0]}, which {m.upper()} takes for breaks. "
                 'Use select("sequential", method="sieve").'
             )
             return self._partition(breaks, {"chosen by": m.upper(), "caution": doubt})
         breaks, alpha, doubt = 0, fraction("alpha", alpha), None
         while breaks < self._search.max_breaks and self._has_room(breaks):
             # One break explains little of a shift that reverses: too little, in persistent errors.
-            is_first = breaks == 0 and self._method(method) == "sieve"
+            is_first = breaks == 0 and self._method(method, cov) == "sieve"
             test = UDMax(self._search.max_breaks) if is_first else OneMore(breaks)
             result = self._test(test, cov, method, reps, seed)[0]
             if result.pvalue > alpha:
@@ -110,7 +111,7 @@ class Segmentations(Result):
             "chosen by": "sequential tests",
             "alpha": alpha,
             "cov": describe_cov(cov),
-            "method": self._method(method),
+            "method": self._method(method, cov),
         }
         return self._partition(breaks, how | {"caution": doubt})
 
@@ -153,8 +154,9 @@ class Segmentations(Result):
         """Test m breaks against m + 1. The other arguments are as in `test`."""
         if not self._has_room(self._breaks(m, least=0)):
             raise ValueError(
-                f"With m={m}, no segment has the {2 * self._search.min_size} rows that a further "
-                "break needs, on either side of a cut. Use a smaller h."
+                f"With m={m}, no segment has a cut with the {self._search.min_size} "
+                f"{self._objective.sample.axis.steps} on either side that a further break needs. "
+                "Use a smaller h."
             )
         return self._test(OneMore(m), cov, method, reps, seed)[0]
 
@@ -244,9 +246,9 @@ class Segmentations(Result):
     def _has_room(self, m: int) -> bool:
         return bool(OneMore(m).splittable(self._objective, self._optima, self._search))
 
-    def _method(self, method: str) -> str:
+    def _method(self, method: str, cov: Cov | None) -> str:
         """The method that a test uses when it is asked for this one."""
-        return self._objective.sample.origin.method(method)
+        return self._objective.sample.origin.method(method, cov)
 
     def _peak(self) -> int:
         return UDMax(self._search.max_breaks).peak(self._objective, self._optima)
@@ -267,7 +269,7 @@ class Segmentations(Result):
 
     def _limit(self, test: SupF, method: str) -> Any:
         """A statistic's limit distribution, which with ties is that of the cuts that exist."""
-        axis, k = self._objective.sample.axis, self._objective.breaking
+        axis, k = self._objective.sample.axis, self._objective.tested
         if not pvalues.is_coarse(axis.edges):
             return test.law(k=k, trim=self._trim, method=method)
         draws = test.at_cuts(self._objective, self._optima, self._search)
@@ -278,7 +280,7 @@ class Segmentations(Result):
     ) -> tuple[TestResult, Any]:
         """The result, and the law behind it."""
         one_of("method", method, METHODS)
-        method = self._method(method)
+        method = self._method(method, cov)
         require_estimator(cov, "A test for breaks")
         objective, settings = self._objective, {**self._settings, "cov": describe_cov(cov)}
         warn_of_own_cov(objective.sample.origin.fit, cov)
@@ -289,7 +291,7 @@ class Segmentations(Result):
             settings |= resampling.settings
         else:
             law = self._limit(test, method)
-        name = test.name if type(objective) is SumOfSquares else test.name.replace("supF", "supLR")
+        name = test.name.replace("supF", objective.statistic_name)
         pvalue, found = float(law.sf(statistic)), law.method_at(statistic)
         doubt = with_integration_caution(self._caution(test, cov, method), objective.sample)
         return TestResult(f"{name} test", statistic, pvalue, found, settings, doubt), law

@@ -11,6 +11,8 @@ from sclib.pvalues._cuts import thinned as thinned
 from sclib.pvalues._durbin import durbin_bounds, durbin_pvalue
 from sclib.pvalues._functional import functional_law
 from sclib.pvalues._law import Law
+from sclib.pvalues._levels import categorical_law as categorical_law
+from sclib.pvalues._levels import ordinal_law as ordinal_law
 from sclib.pvalues._monitoring import monitoring_critical_value
 from sclib.pvalues._published import published_table
 
