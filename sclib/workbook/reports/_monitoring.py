@@ -273,7 +273,7 @@ class MonitoringReport(Report):
         return self._departure.latest if self._form.diff else self._departure.average
 
     def _change(self, position: int) -> str:
-        """The verdict from its verb on: which way and how far, given the `position` of the alarm."""
+        """The verdict from its verb on, given the `position` of the alarm."""
         y, form, (old, new) = self._model.y, self._form, self._then_and_since
         verb = f"{' on the logarithm' * form.log} has gone from "
         effects = [
