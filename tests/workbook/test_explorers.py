@@ -297,7 +297,7 @@ class TestUpload:
         self.send(upload, self.table.assign(geo="DE").to_csv(sep=";", decimal=","))
         upload.options["where"].value, upload.options["decimal"].value = "geo=DE", ","
         self.send(upload, self.table.to_csv(), "next.csv")
-        assert {option.value for option in upload.options.values()} == {"", None}
+        assert {option.value for option in upload.options.values()} == {""}
         assert upload.options["decimal"].label == "find out"
         assert "1939" in titles(upload.explorer.figure)
 

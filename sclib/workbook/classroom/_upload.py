@@ -11,11 +11,11 @@ from sclib.workbook.classroom._explorer import CONTROL_STYLE, Explorer, as_html,
 from sclib.workbook.explorers import ImpossibleError, own_data, refusals
 
 _TYPED = ("time", "sheet", "encoding", "sep", "where", "missing", "zero", "table")
-_CHOSEN = {
-    "dayfirst": {"find out": None, "True (day first)": True, "False (month first)": False},
-    "decimal": {"find out": None, ". (point)": ".", ", (comma)": ","},
-    "frequency": {"find out": None, "Y (years)": "Y", "Q (quarters)": "Q", "M (months)": "M"},
-    "layout": {"find out": None, "grid": "grid", "across": "across", "down": "down"},
+_CHOSEN: dict[str, dict[str, Any]] = {
+    "dayfirst": {"find out": "", "True (day first)": True, "False (month first)": False},
+    "decimal": {"find out": "", ". (point)": ".", ", (comma)": ","},
+    "frequency": {"find out": "", "Y (years)": "Y", "Q (quarters)": "Q", "M (months)": "M"},
+    "layout": {"find out": "", "grid": "grid", "across": "across", "down": "down"},
 }
 
 
@@ -77,11 +77,8 @@ class Upload:
     def _start_afresh(self, change: Any) -> None:
         """What settled the last file would misread this one in silence."""
         self.explorer.paused = True
-        for name, widget in self.options.items():
-            if name in _TYPED:
-                widget.value = ""
-            else:
-                widget.index = 0
+        for widget in self.options.values():
+            widget.value = ""
         self.explorer.paused = False
         self._read(change)
 
@@ -91,7 +88,7 @@ class Upload:
         upload = self.file.value[0]
         self.notes.value = as_html(f"File: {upload['name']}")
         self.explorer._instead("Reading the file…")
-        options = {name: w.value for name, w in self.options.items() if w.value not in ("", None)}
+        options = {name: w.value for name, w in self.options.items() if w.value != ""}
         try:
             with refusals():
                 self._table = table = read_table(io.BytesIO(upload["content"]), **options)
