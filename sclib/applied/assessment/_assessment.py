@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import Label, fraction, printable
+from sclib.applied.assessment._calibration import finer
 from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._finding import Finding
 from sclib.applied.assessment._plot import chart
@@ -59,6 +60,25 @@ class Assessment:
         if self.positions:
             return "break"
         return "unclear" if self.recent_jump is not None or self._mean_turns else "no evidence"
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """A row for each thing that was found."""
+        fit, rows = self._finding.response.raw(self._estimates.course), []
+        for at, date in zip(self.positions, self.dates, strict=True):
+            rows += [("level", at, date, None, None, fit[at - 1], fit[at])]
+        names = ["kind", "position", "date", "end", "term", "before", "after"]
+        return pd.DataFrame(rows, columns=names).astype({"end": "Int64"})
+
+    def _pvalue_with(self, draws: int) -> float:
+        """The p-value from up to so many draws. They stop once it is known well enough."""
+        finding = self._finding
+        return finer(finding.test, finding.rivals, draws, finding.response.y)
+
+    def _overruled(self, qvalue: float) -> Assessment:
+        """The same with no break established, because among many series its q-value is too high."""
+        test = replace(self._finding.test, price=self.statistic + 1)
+        return replace(self, _finding=replace(self._finding, test=test))
 
     @property
     def statistic(self) -> float:

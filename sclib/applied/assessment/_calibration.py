@@ -1,5 +1,6 @@
 """The price of a break: what one gains by chance in draws from the best stable explanation."""
 
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -104,6 +105,17 @@ def tested(y: FloatArray, rivals: Rivals, alpha: float, rng: np.random.Generator
     least = np.exp(min(_BY_CHANCE - statistic, 0) / 2)
     price = floored(np.sort(draws)[-allowed], alpha)
     return Test(found, null, statistic, float(max(pvalue, least)), price)
+
+
+def finer(test: Test, rivals: Rivals, total: int, y: FloatArray) -> float:
+    rng = np.random.default_rng(zlib.crc32(np.argsort(y, kind="stable").astype("<i8").tobytes()))
+    if np.mean(test.null.shocks**2) <= NO_NOISE:
+        return 1.0
+    draws = np.empty(0)
+    while len(draws) < total and (draws >= test.statistic).sum() < _ENOUGH:
+        draws = np.append(draws, drawn(test.null, rivals, min(_BATCH, total - len(draws)), rng))
+    pvalue = (1 + (draws >= test.statistic).sum()) / (1 + len(draws))
+    return float(max(pvalue, np.exp(min(_BY_CHANCE - test.statistic, 0) / 2)))
 
 
 def floored(price: float, alpha: float) -> float:
