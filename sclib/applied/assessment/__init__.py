@@ -1,7 +1,7 @@
 """The verdict on one series or regression, from a comparison of its explanations."""
 
 from sclib.applied.assessment._assessment import Assessment, Form
-from sclib.applied.assessment._cycles import seasonal_terms
+from sclib.applied.assessment._seasons import seasonal_terms
 from sclib.applied.assessment._entry import assess
 from sclib.applied.assessment._limits import (
     checked_trim,

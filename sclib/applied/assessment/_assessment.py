@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from html import escape
@@ -11,21 +12,18 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sclib._common import Label, fraction, printable
-from sclib.applied.assessment._calibration import finer
-from sclib.applied.assessment._estimates import Estimates
+from sclib._common import Label, Result, fraction, printable
 from sclib.applied.assessment._finding import Finding
+from sclib.applied.assessment._picture import BREAKS, Change, Picture
 from sclib.applied.assessment._plot import chart
 from sclib.applied.assessment._subject import Subject
-from sclib.applied.assessment._tables import explanations, regimes
-from sclib.applied.assessment._turns import turning_points
+from sclib.applied.assessment._tables import changes, explanations, regimes
+from sclib.applied.assessment._turns import marked_points, mean_turns
 from sclib.applied.assessment._words import Words, errors_in_words
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: These show in a chart: noise that changes by this factor, and a step of so many of its sd.
-_VISIBLE_SPREAD, _VISIBLE_STEP = 2.0, 0.75
 #: Noise that does not wander has no turning points, unless the p-value is as low as this.
 _NEAR_MISS = 0.1
 
@@ -41,59 +39,62 @@ class Form(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Assessment:
+class Assessment(Result):
     """The verdict on a series or regression, and the explanation that it rests on.
 
-    A position counts the rows before a change, and a date labels the last of them.
+    A position counts the observations before a change, and a date labels the last of them.
     """
 
-    _subject: Subject
     _finding: Finding
     alpha: float
+    #: That of a series whose breaks do not stand once it is counted among many.
+    _qvalue: float | None = None
 
     @property
     def verdict(self) -> str:
         """``"break"``, ``"unclear"`` or ``"no evidence"``.
 
-        Unclear means that the series visibly moves, but that a stable model could do the same.
+        Unclear means that the series visibly moves but a stable model could do the same, that it
+        has jumped too recently to tell, or that the chosen explanation failed a check.
         """
         if self.positions:
             return "break"
-        return "unclear" if self.recent_jump is not None or self._mean_turns else "no evidence"
+        is_unclear = self._finding.doubt or self._recent or self._mean_turns
+        return "unclear" if is_unclear else "no evidence"
 
     @property
     def changes(self) -> pd.DataFrame:
-        """A row for each thing that was found."""
-        fit, rows = self._finding.response.raw(self._estimates.course), []
-        for at, date in zip(self.positions, self.dates, strict=True):
-            rows += [("level", at, date, None, None, fit[at - 1], fit[at])]
-        names = ["kind", "position", "date", "end", "term", "before", "after"]
-        return pd.DataFrame(rows, columns=names).astype({"end": "Int64"})
+        """A row for each thing that was found, in order. The words and the chart come from these.
 
-    def _pvalue_with(self, draws: int) -> float:
-        """The p-value from up to so many draws. They stop once it is known well enough."""
-        finding = self._finding
-        return finer(finding.test, finding.rivals, draws, finding.response.y)
-
-    def _overruled(self, qvalue: float) -> Assessment:
-        """The same with no break established, because among many series its q-value is too high."""
-        test = replace(self._finding.test, price=self.statistic + 1)
-        return replace(self, _finding=replace(self._finding, test=test))
+        Returns
+        -------
+        DataFrame
+            ``kind`` is ``level``, ``trend``, ``coefficient`` or ``season``, which are the breaks,
+            ``variance`` or ``episode``. ``position`` and ``date`` place it, and an episode lasts
+            up to the position ``end``. ``term`` names the coefficient or the cycle. ``before`` and
+            ``after`` are in the data's units: the level, averaged over the seasons; the slope for
+            each step of the calendar; the coefficient; the seasonal range; the standard deviation
+            of a shock; or the usual level and the episode's.
+        """
+        return changes(self._picture)
 
     @property
     def statistic(self) -> float:
-        """The highest price of a first break at which breaks still lower the criterion."""
+        """The highest penalty for a first break at which breaks still lower the criterion."""
         return self._finding.test.statistic
 
     @property
     def pvalue(self) -> float:
-        """The share of draws from the best stable explanation that reach the statistic."""
-        return self._finding.test.pvalue
+        """The share of draws from the best stable explanation that reach the statistic.
 
-    @property
+        If the seasons break, it is that test's p-value where that is lower.
+        """
+        return self._with_seasons(self._finding.test.pvalue)
+
+    @cached_property
     def positions(self) -> tuple[int, ...]:
-        """The established breaks in level, trend or coefficients."""
-        return self._estimates.chosen.positions
+        """The established breaks in level, trend, coefficients or seasons."""
+        return tuple(sorted({change.position for change in self._picture.of_kind(*BREAKS)}))
 
     @property
     def dates(self) -> tuple[Label, ...]:
@@ -101,22 +102,18 @@ class Assessment:
 
     @property
     def shapes(self) -> tuple[str, ...]:
-        """What changes at each break: level, trend, or the coefficients by name."""
-        names = ("level", "trend", *self._subject.columns)
-        return tuple(", ".join(names[j] for j in terms) for terms in self._estimates.terms)
+        """What changes at each break: level, trend, season, or the coefficients by name."""
+        breaks = self._picture.of_kind(*BREAKS)
+        names = [str(one.term) if one.kind == "coefficient" else one.kind for one in breaks]
+        return tuple(
+            ", ".join(name for name, one in zip(names, breaks, strict=True) if one.position == at)
+            for at in self.positions
+        )
 
     @cached_property
     def turning_points(self) -> tuple[int, ...]:
         """The few places that a reader of the chart would mark. They claim nothing."""
-        spread, near = self._finding.spread, self._near
-        others = [] if (jump := self._finding.response.jump) is None else [jump]
-        if not self._estimates.chosen.wanders:
-            ratios = {p: spread[p] / spread[p - 1] for p in self.variance_positions}
-            others += [p for p, r in ratios.items() if max(r, 1 / r) >= _VISIBLE_SPREAD]
-        points = list(self._mean_turns)
-        for position in others:
-            points += [position] * all(abs(position - point) > near for point in points)
-        return tuple(sorted(points))
+        return marked_points(self._picture, self._mean_turns or self.positions)
 
     @property
     def turning_dates(self) -> tuple[Label, ...]:
@@ -125,7 +122,7 @@ class Assessment:
     @property
     def variance_positions(self) -> tuple[int, ...]:
         """The established changes in the variance. They never make the verdict a break."""
-        return self._finding.variance_positions
+        return tuple(change.position for change in self._picture.of_kind("variance"))
 
     @property
     def variance_dates(self) -> tuple[Label, ...]:
@@ -133,44 +130,40 @@ class Assessment:
 
     @property
     def outliers(self) -> tuple[Label, ...]:
-        """The labels of the wild values that were set aside."""
-        return self._subject.labels(tuple(self._finding.response.outliers + 1))
+        """The labels of the observations in episodes, but for a recent jump."""
+        spans = [one for one in self._picture.of_kind("episode") if one is not self._recent]
+        return self._subject.labels([t + 1 for one in spans for t in range(one.position, one.stop)])
 
     @property
     def recent_jump(self) -> Label | None:
         """The last label before a large late jump that is not yet an established break."""
-        jump = self._finding.response.jump
-        if jump is None or any(abs(jump - position) <= 2 for position in self.positions):
-            return None
-        return self._subject.labels((jump,))[0]
+        return self._subject.labels([self._recent.position])[0] if self._recent else None
 
     @property
     def form(self) -> Form:
-        chosen, response = self._estimates.chosen, self._finding.response
+        chosen, response = self._picture.chosen, self._finding.response
         errors, diff = errors_in_words(chosen.errors), bool(chosen.errors.unit_root)
-        return Form(response.log, chosen.trend, response.pattern.names, errors, diff)
+        seasons = [*response.seasons.parts, *["time of year"] * bool(self._finding.holidays.any())]
+        return Form(response.log, chosen.trend, tuple(dict.fromkeys(seasons)), errors, diff)
 
     @property
     def headline(self) -> str:
-        """The finding, in a sentence."""
-        return self._words.headline
+        """The finding, in a sentence or a few."""
+        return Words(self).headline
 
     @property
     def remarks(self) -> tuple[str, ...]:
         """A sentence for each break, for the test, and for all else that was found."""
-        return self._words.remarks
+        return Words(self).remarks
 
     @property
     def fitted(self) -> pd.Series:
         """The fit with its seasons, in the data's units. It follows errors that wander."""
-        response = self._finding.response
-        return self._subject.series(
-            response.raw(self._estimates.course + response.pattern.effect), "fitted"
-        )
+        return self._subject.axis.series(self._picture.fitted, "fitted")
 
     @property
     def resid(self) -> pd.Series:
-        return self._subject.series(self._subject.raw - self.fitted.to_numpy(), "resid")
+        return self._subject.axis.series(self._subject.raw - self._picture.fitted, "resid")
 
     @property
     def explanations(self) -> pd.DataFrame:
@@ -179,71 +172,89 @@ class Assessment:
 
     def summary(self) -> pd.DataFrame:
         """Each regime's rows, fitted level at both ends, trend, and coefficients with errors."""
-        return regimes(self._subject, self._finding.response, self._estimates)
+        return regimes(self._picture, self.positions)
 
     def confint(self, level: float = 0.95) -> pd.DataFrame:
-        """Intervals for the break dates, by likelihood ratio.
+        """Intervals for the break dates, by likelihood ratio, as `Partition.confint` has them.
 
         Returns
         -------
         DataFrame
             ``lower``, ``position``, ``upper`` and their labels, a row for each break.
         """
-        lower, upper = self._estimates.bounds(fraction("level", level)).T
-        return self._subject.sample.axis.intervals(lower, self.positions, upper)
+        bounds = self._picture.bounds(fraction("level", level))
+        lower, upper = np.array([*bounds.values()], dtype=int).reshape(-1, 2).T
+        return self._subject.axis.intervals(lower, self.positions, upper)
 
     def simulate(self, seed: Any = None) -> pd.Series:
         """A response drawn from the best stable explanation, in the data's units."""
-        response = self._finding.response
         y = self._finding.test.null.draw(1, np.random.default_rng(seed))[0]
-        name = self._subject.sample.response
-        return self._subject.series(response.raw(y + response.pattern.effect), name)
+        drawn = self._picture.seasonal(self._picture.everywhere(y))
+        return self._subject.axis.series(drawn, self._subject.sample.response)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the raw data with the fit, the breaks and their intervals, and turning points."""
-        return chart(self, self._subject, self._finding.response.raw(self._estimates.course), ax)
+        """Draw the raw data with the fit, the changes, their intervals, and turning points."""
+        return chart(self, ax)
 
     def __repr__(self) -> str:
         remarks = (textwrap.fill(f"- {r}", 96, subsequent_indent="  ") for r in self.remarks)
-        return printable("\n".join([textwrap.fill(self.headline, 96), *remarks]))
+        told = printable("\n".join([textwrap.fill(self.headline, 96), *remarks]))
+        return f"{told}\n\n{super().__repr__()}"
 
     def _repr_html_(self) -> str:
         remarks = "".join(f"<li>{escape(remark)}</li>" for remark in self.remarks)
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><strong>{escape(self.headline)}</strong>'
-            f"<ul>{remarks}</ul></div>"
+            f"<ul>{remarks}</ul></div>{super()._repr_html_()}"
         )
 
-    @cached_property
-    def _estimates(self) -> Estimates:
+    def _title(self) -> str:
+        return "Settings"
+
+    def _facts(self) -> Mapping[str, Any]:
+        form, options = self.form, self._subject.options
+
+        def told(value: Any, is_forced: bool) -> str:
+            return f"{value}, {'as set' if is_forced else 'by the data'}"
+
+        return self._subject.sample.settings | {
+            "alpha": self.alpha,
+            "draws": self._finding.test.draws,
+            "shortest regime": options.size,
+            "log": told(form.log, len(options.logs) == 1),
+            "trend": told(form.trend, len(options.trends) == 1),
+            "diff": told(form.diff, len(options.diffs) == 1),
+            "seasons": told(", ".join(form.seasons) or "none", options.seasons is not None),
+            "errors": form.errors,
+        }
+
+    def _pvalue_with(self, draws: int) -> float:
+        """The p-value from up to so many draws. They stop once it is known well enough."""
         finding = self._finding
-        return Estimates(finding.response.y, finding.rivals, finding.test.chosen)
+        return self._with_seasons(finding.test.calibrated(1 / (1 + draws), finding.seed, draws).pvalue)
+
+    def _overruled(self, qvalue: float) -> Assessment:
+        """The same with no break established, because among many series its q-value is too high."""
+        finding = replace(self._finding, test=self._finding.test.overruled(), reshaping=None)
+        return Assessment(finding, self.alpha, qvalue)
+
+    def _with_seasons(self, pvalue: float) -> float:
+        return min(pvalue, found.pvalue) if (found := self._finding.reshaping) else pvalue
 
     @property
-    def _words(self) -> Words:
-        return Words(self, self._subject, self._finding, self._estimates)
+    def _subject(self) -> Subject:
+        return self._finding.subject
+
+    @cached_property
+    def _picture(self) -> Picture:
+        return Picture(self._finding, self._finding.test.chosen)
 
     @property
-    def _near(self) -> int:
-        return max(3, self._subject.sample.nobs // 25)
+    def _recent(self) -> Change | None:
+        return self._picture.recent
 
     @cached_property
     def _mean_turns(self) -> tuple[int, ...]:
-        """Where the chart turns. An established break that is close by stands for the turn."""
-        chosen, response = self._estimates.chosen, self._finding.response
-        if not (self.positions or chosen.wanders or self.pvalue <= max(_NEAR_MISS, self.alpha)):
-            return ()
-        if self._subject.columns and self.positions:
-            return self.positions
-        estimates = self._estimates
-        turns = turning_points(estimates.chart, response, self._subject.sample.axis, estimates.rho)
-        fit, least = response.raw(estimates.mean), _VISIBLE_STEP * self._subject.raw.std()
-        for position in self.positions:
-            turns += [position] * bool(abs(fit[position] - fit[position - 1]) >= least)
-            turns = [
-                position
-                if turn not in self.positions and abs(turn - position) <= self._near
-                else turn
-                for turn in turns
-            ]
-        return tuple(sorted(set(turns))) or self.positions
+        chosen, pvalue = self._picture.chosen, self._finding.test.pvalue
+        moves = chosen.positions or chosen.wanders or pvalue <= max(_NEAR_MISS, self.alpha)
+        return mean_turns(self._picture) if moves else ()

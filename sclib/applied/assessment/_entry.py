@@ -6,13 +6,13 @@ import numpy as np
 
 from sclib._common import FloatArray, Model, count, fraction
 from sclib.applied.assessment._assessment import Assessment
-from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._finding import find
 from sclib.applied.assessment._limits import checked_trim, refuse_size, shortest_segment
-from sclib.applied.assessment._subject import Subject
+from sclib.applied.assessment._subject import Options, Subject
 from sclib.axis import FEWEST_CYCLES, Axis, calendar_cycles
 from sclib.models import Sample, linear_sample
 from sclib.regression import independent_columns, least_squares
+from sclib.resampling import Feedback
 
 
 def assess(
@@ -48,32 +48,47 @@ def assess(
         The shortest regime, as a share of the rows. By default a few rows will do, but a short
         regime must explain more.
     order_by : str or array, optional
+        A variable to order the observations by, in place of time.
+
+    Returns
+    -------
+    Assessment
+
+    Notes
+    -----
+    This is a calibrated heuristic, and no published test. Its error rates are measured ones.
+
+    References
+    ----------
+    Besag, J. and Clifford, P. (1991). Sequential Monte Carlo p-values. Biometrika 78, 301–304.
+
+    Examples
+    --------
+    >>> import sclib
+    >>> sclib.assess(sclib.datasets.load("nile")).headline
+    'A break in flow after 1898: the level falls from 1,098 to 850.'
     """
     alpha = fraction("alpha", alpha, 0.5)
     sample = linear_sample(model, data, order_by)
     refuse_size(sample.nobs, sample.k, alpha)
     least_squares(sample)
     n, axis, raw = sample.nobs, sample.axis, sample.unweighted(sample.y)
-    trim = None if trim is None else checked_trim(trim, n, sample.k)
+    size = shortest_segment(n, sample.k, None if trim is None else checked_trim(trim, n, sample.k))
+    if not len(axis.cuts(size, n - size)):
+        raise axis.too_few_values(f"None leaves {size} on each side.")
     slots = _in_usual_steps(axis)
     X, columns, has_time = _regressors(sample, slots)
-    weights = 1 / np.sqrt(np.diff(axis.slots, prepend=-1).clip(1))  # more can happen in a gap
-    given = 1.0 if sample.root_weights is None else sample.root_weights / sample.root_weights.mean()
+    # Lags of the response hold its persistence, which errors with a unit root would take from them.
+    is_dynamic = bool(columns) and Feedback.of(sample) is not None
     trends = _options("trend", True if has_time else trend)
-    roots = _options("diff", False if diff is None and axis.is_cross_section else diff)
-    logs = _options("log", False if log is None and (len(X) or not _may_multiply(raw)) else log)
+    logs = _options("log", False if log is None and columns else log)
+    diffs = _options("diff", False if diff is None and (axis.is_cross_section or is_dynamic) else diff)
     if logs == (True,) and raw.min() <= 0:
         raise ValueError(
             f"log=True needs positive values, but the least {sample.response!r} is {raw.min():g}."
         )
-    scales = X.std(axis=1)
-    X = (X - X.mean(axis=1, keepdims=True)) / scales[:, None]
-    size = shortest_segment(n, sample.k, trim)
-    if not len(axis.cuts(size, n - size)):
-        raise axis.too_few_values(f"None leaves {size} on each side.")
-    rivals = Rivals(X, slots, weights, size, trends, (int(roots[0]), int(roots[-1])), given, axis)
-    finding = find(raw, axis.scale, rivals, logs, _seasons(seasons, sample), alpha)
-    return Assessment(Subject(sample, columns, scales, slots), finding, alpha)
+    options = Options(trends, logs, diffs, _seasons(seasons, sample), size, is_dynamic and not diff)
+    return Assessment(find(Subject(sample, columns, X, slots, options), alpha), alpha)
 
 
 def _in_usual_steps(axis: Axis) -> FloatArray:
@@ -88,12 +103,6 @@ def _options(name: str, forced: Any) -> tuple[bool, ...]:
     if forced is not None and not isinstance(forced, bool | np.bool_):
         raise ValueError(f"{name}={forced!r} must be True, False, or None to let the data decide.")
     return (False, True) if forced is None else (bool(forced),)
-
-
-def _may_multiply(y: FloatArray) -> bool:
-    """Whether logarithms could matter: y is positive, and it doubles or it mostly trends."""
-    trends = abs(np.corrcoef(y, np.arange(len(y)))[0, 1]) > 0.7
-    return bool(y.min() > 0 and (y.max() >= 2 * y.min() or trends))
 
 
 def _regressors(sample: Sample, slots: FloatArray) -> tuple[FloatArray, tuple[str, ...], bool]:
@@ -111,8 +120,8 @@ def _seasons(seasons: Any, sample: Sample) -> int | None:
     if seasons is None or isinstance(seasons, bool | np.bool_):
         if seasons and not calendar_cycles(sample.axis.scale):
             raise ValueError(
-                f"Seasons need dates that go through a year, a week or a day {FEWEST_CYCLES} "
-                "times. For any other cycle give its length in rows, such as seasons=12."
+                "Seasons need dates that go through a year, a week or a day twice. "
+                "For any other cycle give its length in rows, such as seasons=12."
             )
         return None if seasons is None else bool(seasons)
     if count("seasons", seasons, 2) > sample.nobs / FEWEST_CYCLES:

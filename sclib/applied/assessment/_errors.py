@@ -1,6 +1,8 @@
 """The errors' model: ARMA in levels or in changes, with normal or Student shocks, chosen by BIC.
 
 Every likelihood is conditional on the first rows, so those with and without a unit root compare.
+This is fitted some twenty times for each draw, inside the compiled search, which is why it does not
+call `sclib.resampling.burg`.
 """
 
 import math
@@ -9,13 +11,19 @@ from typing import NamedTuple
 import numpy as np
 
 from sclib._common import FloatArray, compiled_sum
+from sclib.resampling import autoregression
 
+#: The observations that the longest model, ARIMA(2,1,0), needs before its first shock.
 GIVEN = 3
+#: A grid, so that each θ leaves a linear problem.
 _THETAS = (0.0, -0.9, -0.8, -0.65, -0.45, -0.25, 0.35, 0.7)
 #: Below this θ nearly cancels the memory, and such errors mimic any shift. They pay once more.
 _CANCELS = -0.7
+#: Student shocks: a grid of degrees of freedom, and AIC's penalty for choosing among them.
 _DEGREES = (2.0, 3.0, 5.0, 10.0)
-_STUDENT_PRICE = 2.0
+_STUDENT_PENALTY = 2.0
+#: Autocorrelations from which a chart shows long swings, and from which it looks like a walk.
+_SLOW, _LIKE_A_WALK = 0.85, 0.9
 #: A variance this far below the series' own, which is 1, is rounding error.
 NO_NOISE = 1e-18
 
@@ -31,26 +39,27 @@ class Errors(NamedTuple):
     df: float
 
     @property
-    def ar(self) -> FloatArray:
-        return np.convolve([1, -self.phi1, -self.phi2], [1, -self.unit_root])
-
-    @property
     def wanders(self) -> bool:
         """Whether it is slow to return to its mean, if it does at all."""
-        return bool(self.unit_root or self.phi1 + self.phi2 >= 0.85)
+        return bool(self.unit_root or self.phi1 + self.phi2 >= _SLOW)
 
     def autocorrelation(self, u: FloatArray) -> float:
         """That of errors u at lag 1, but never negative, and 1 if they are close to a walk."""
         rho = max(float(u[1:] @ u[:-1] / (u @ u)), 0.0) if u.var() > NO_NOISE else 0.0
-        return 1.0 if rho >= 0.9 or (self.unit_root and self.theta > -0.5) else rho
+        return 1.0 if rho >= _LIKE_A_WALK or (self.unit_root and self.theta > -0.5) else rho
 
     def shocks(self, u: FloatArray) -> FloatArray:
         """What `series` would turn into u, but for the first rows, which are taken as given."""
         return _shocks(u, int(self.unit_root), self.phi1, self.phi2, self.theta)
 
     def series(self, shocks: FloatArray) -> FloatArray:
-        """A series for each row of shocks."""
-        return _series(np.ascontiguousarray(shocks), self.ar, self.theta)
+        """A series for each row of shocks, stationary from its start or else starting near 0."""
+        most = 1 - 1 / shocks.shape[1]  # more memory than this does not show in a sample
+        partials = np.clip([[self.phi1 / (1 - self.phi2)], [self.phi2]], -most, most)
+        v = autoregression(shocks.T, partials).T
+        v[:, 1:] += self.theta * v[:, :-1]
+        v[:, 0] *= 1 + self.theta * partials[0, 0]  # as if the value before were as expected
+        return v.cumsum(axis=1) if self.unit_root else v
 
 
 @compiled_sum
@@ -103,7 +112,7 @@ def _try_arma(u: FloatArray, weights: FloatArray, d: int, best: FloatArray) -> N
 
 @compiled_sum
 def _student_gain(e: FloatArray) -> tuple[float, float]:
-    """How much Student's law lowers the normal deviance, and its degrees of freedom.
+    """How much Student's distribution lowers the normal deviance, and its degrees of freedom.
 
     The scale matches the mean of |e|. The likeliest one would shrink to nothing on tied values.
     """
@@ -123,7 +132,7 @@ def _student_gain(e: FloatArray) -> tuple[float, float]:
                 product *= 1 + unit * e[t] ** 2
             logs += math.log(product)
         deviance = (df + 1) * logs + 2 * n * math.log(scale / peak)
-        gain = n * math.log(2 * math.pi * math.e * square / n) - deviance - _STUDENT_PRICE
+        gain = n * math.log(2 * math.pi * math.e * square / n) - deviance - _STUDENT_PENALTY
         if gain > best:
             best, degrees = gain, df
     return best, degrees
@@ -137,13 +146,3 @@ def _shocks(u: FloatArray, d: int, phi1: float, phi2: float, theta: float) -> Fl
         e[t] = now - phi1 * last - phi2 * before if t >= GIVEN else 0.0
         last, before = now, last
     return e
-
-
-@compiled_sum
-def _series(e: FloatArray, ar: FloatArray, theta: float) -> FloatArray:
-    u = np.zeros(e.shape)
-    for i in range(len(e)):
-        for t in range(GIVEN, e.shape[1]):
-            past = ar[1] * u[i, t - 1] + ar[2] * u[i, t - 2] + ar[3] * u[i, t - 3]
-            u[i, t] = e[i, t] + theta * e[i, t - 1] - past
-    return u

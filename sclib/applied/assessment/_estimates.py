@@ -6,11 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from sclib._common import FloatArray, IntArray
-from sclib.applied.assessment._errors import NO_NOISE
 from sclib.applied.assessment._explanations import Explanation, Rivals
-from sclib.applied.assessment._scan import JUMP, KINK, filtered, gains, project
+from sclib.applied.assessment._scan import JUMP, KINK, filtered
+from sclib.applied.assessment._subject import recast
+from sclib.dating import likelihood_ratio_bounds
+from sclib.models import Sample
 from sclib.regression import independent_columns
 from sclib.resampling import bic_order, burg
+
+#: A level that wanders is drawn smoothed over this share of the sample.
+_SMOOTHING = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,11 +36,23 @@ class Estimates:
         )
         return params
 
-    @property
+    @cached_property
     def terms(self) -> list[list[int]]:
-        """What changes at each break, as far as the rows can tell."""
-        moves = zip(self.chosen.terms, np.diff(self.params, axis=0), strict=True)
-        return [[j for j in terms if move[j] != 0] for terms, move in moves]
+        """What changes at each break. A coefficient does only where it is identified on both sides.
+
+        A regressor that is constant on one side has no effect there, and the level changes instead.
+        """
+        V, found = self.rivals.terms, []
+        breaks = list(zip(self.chosen.positions, self.chosen.terms, strict=True))
+
+        def is_identified(j: int, position: int) -> bool:
+            edges = [0, *(at for at, terms in breaks if j in terms), len(self.y)]
+            i = edges.index(position)
+            return all(np.ptp(V[j, edges[k] : edges[k + 1]]) > 0 for k in (i - 1, i))
+
+        for at, terms in breaks:
+            found += [sorted({j if j <= KINK or is_identified(j, at) else JUMP for j in terms})]
+        return found
 
     @property
     def standard_errors(self) -> FloatArray:
@@ -50,14 +67,13 @@ class Estimates:
         return self._along(self.params)
 
     @cached_property
-    def course(self) -> FloatArray:
-        """The mean; but a level that wanders is no one line, so its slow swings are added."""
+    def swings(self) -> FloatArray:
+        """A level that wanders is no one line: this is what it adds to the mean, smoothed."""
         from scipy.ndimage import gaussian_filter1d
 
         if not self.chosen.wanders:
-            return self.mean
-        swings = gaussian_filter1d(self.y - self.mean, len(self.y) / 100, mode="nearest")
-        return np.asarray(self.mean + swings)
+            return np.zeros(len(self.y))
+        return np.asarray(gaussian_filter1d(self.y - self.mean, _SMOOTHING * len(self.y), mode="nearest"))
 
     @cached_property
     def chart(self) -> FloatArray:
@@ -69,24 +85,19 @@ class Estimates:
         """The errors' autocorrelation."""
         return self.chosen.errors.autocorrelation(self.chosen.resid(self.y))
 
-    def bounds(self, level: float) -> IntArray:
-        """For each break, the first and last date that a likelihood ratio does not reject.
-
-        Any shape may stand at a date, at its price. The critical value is Hansen's (2000).
-        """
-        at, n = self.rivals.filtered(self.chosen.trend, self.rho), len(self.y)
-        breaks, edges = self.chosen.breaks, [0, *self.chosen.positions, n]
-        noise = max(_long_run_variance(project(at, self.y, breaks, len(breaks))[1]), NO_NOISE)
-        prices = np.log(n) * (at.shapes >= 0).sum(axis=1, keepdims=True)
-        found = np.empty((len(breaks), 2), dtype=int)
-        for i, position in enumerate(self.chosen.positions):
-            falls = gains(at, *project(at, self.y, breaks, i), position)
-            dates = np.arange(edges[i] + 1, edges[i + 2])
-            dates = dates[self.rivals.is_cut[dates]]
-            ratios = (falls / noise - prices).max(axis=0)[dates]
-            kept = [position, *dates[ratios >= ratios.max() + 2 * np.log(1 - np.sqrt(level))]]
-            found[i] = min(kept), max(kept)
-        return found
+    def bounds(self, sample: Sample, level: float) -> IntArray:
+        """The breaks' lower and upper positions, as two rows. `sample` lends its axis."""
+        V, chosen = self.rivals.terms, self.chosen
+        used = [j for j in range(len(V)) if chosen.trend or j != KINK]
+        # A kink's hinge moves with its date, so the level is free to change with it.
+        changing = [{*terms, *[JUMP] * (KINK in terms)} for terms in self.terms]
+        return likelihood_ratio_bounds(
+            recast(sample, self.y, V[used], self.rivals.scales),
+            chosen.positions,
+            [sorted(map(used.index, terms)) for terms in changing],
+            level,
+            self.rivals.size,
+        )
 
     @cached_property
     def _regression(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -94,15 +105,16 @@ class Estimates:
         V, chosen = self.rivals.terms, self.chosen
         regimes, unit = np.arange(len(chosen.breaks) + 1)[:, None], np.eye(len(V))
         parts = [(regimes >= 0) * unit[j] for j in range(len(V)) if chosen.trend or j != KINK]
-        for i, (position, terms) in enumerate(zip(chosen.positions, chosen.terms, strict=True)):
+        for i, (position, terms) in enumerate(zip(chosen.positions, self.terms, strict=True)):
             hinge = V[KINK, position - 1] * unit[JUMP]
             parts += [(regimes > i) * (unit[j] - (j == KINK) * hinge) for j in terms]
         # A level is the plain mean, and a drift the mean step, so that a reader can check them.
-        rho, Z = self.rho * chosen.wanders, np.array([*map(self._along, parts), self.y])
+        # The user's regression is fitted by least squares, unless it was asked for in changes.
+        rho = self.rho * chosen.wanders * (not len(self.rivals.X) or self.rivals.roots[0])
+        Z = np.array([*map(self._along, parts), self.y])
         weights = np.diff(self.rivals.slots, prepend=-1).clip(1) ** (-rho / 2)
         weights[0] = max(np.sqrt(1 - rho**2), 0.1)
         F = filtered(Z * self.rivals.scales, rho, weights)
-        # A regressor that is constant within a regime keeps its neighbour's coefficient.
         kept = independent_columns(F[:-1].T)
         return np.array(parts)[kept], np.linalg.pinv(F[kept].T), F[[*kept, -1]]
 

@@ -13,7 +13,7 @@ from sclib.applied.assessment._search import Rules, search, unfiltered
 from sclib.axis import Axis
 
 #: Dates are searched for as if the errors were independent, persistent, and a random walk.
-_RHOS = (0.0, 0.7, 1.0)
+RHOS = (0.0, 0.7, 1.0)
 #: Short regimes are many, and so fit by chance more often: each pays this times ln(n / rows).
 _SHORTNESS = 2.5
 #: In ln n. A trend mimics any shift, so it must be plain to see before it may explain one away.
@@ -23,7 +23,7 @@ _SHAPES_PRICE = 2.0
 #: The first break must overturn a stable model. Each further one pays a fee and a share of that.
 _FEE, _SHARE = 7.0, 0.35
 #: Errors that return to their mean more often than this in the sample look like noise.
-_RETURNS = 40
+RETURNS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Explanation:
     def wanders(self) -> bool:
         """Whether the errors are slow to return to their mean, for a sample of this length."""
         returns = (1 - self.errors.phi1 - self.errors.phi2) * len(self.at.weights)
-        return self.errors.wanders and bool(self.errors.unit_root or returns <= _RETURNS)
+        return self.errors.wanders and bool(self.errors.unit_root or returns <= RETURNS)
 
     def excused(self) -> "Explanation":
         """With the usual price for its trend, if that explains no break away."""
@@ -80,6 +80,7 @@ class Rivals:
     roots: tuple[int, int]
     scales: FloatArray | float = 1.0
     axis: Axis | None = None
+    rhos: tuple[float, ...] = RHOS
 
     @property
     def is_cut(self) -> BoolArray:
@@ -124,11 +125,13 @@ class Rivals:
         scales = self.scales * self.terms[JUMP]
         return domain(self.regressors(trend), self.terms, padded, rho, scales, self.weights)
 
+    def time(self, slots: FloatArray | IntArray) -> FloatArray:
+        """Counted from the end, time leaves a late kink's sums free of cancellation."""
+        return np.asarray((slots - self.slots[-1]) / self.slots[-1])
+
     @cached_property
     def terms(self) -> FloatArray:
-        # Counted from the end, time leaves a late kink's sums free of cancellation.
-        time = (self.slots - self.slots[-1]) / self.slots[-1]
-        return np.vstack([np.ones(len(time)), time, self.X])
+        return np.vstack([np.ones(len(self.slots)), self.time(self.slots), self.X])
 
     @cached_property
     def _searches(self) -> list[tuple[bool, Domain, Rules, float]]:
@@ -137,7 +140,7 @@ class Rivals:
         halves = 2 * _SHORTNESS * np.log(2)  # so that one break in the middle pays nothing
         scale = -2 * np.log(self.weights[GIVEN:]).sum()
         for trend in self.trends:
-            for rho in _RHOS:
+            for rho in self.rhos:
                 at = self.filtered(trend, rho)
                 shapes = np.log(n) * ((at.shapes >= 0).sum(axis=1) - 1) - halves
                 shapes += _SHAPES_PRICE * trend

@@ -2,7 +2,9 @@
 
 from sclib._common import floor_share, is_number
 
+#: More than a reader can take in.
 MAX_BREAKS = 10
+#: Beyond these a verdict takes minutes.
 _MOST_CELLS, _MOST_COEFFICIENTS, _LEAST_ALPHA = 500_000, 40, 0.0001
 
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from sclib._common import FloatArray
 from sclib.applied.assessment._assessment import Assessment
-from sclib.applied.assessment._calibration import drawn, floored, searched
+from sclib.applied.assessment._calibration import floored, searched
 from sclib.applied.assessment._explanations import Rivals, best
 from sclib.applied.assessment._limits import shortest_segment
 
-_DRAWS = 4
+#: The draws that each sample adds to its pool.
+_EACH = 4
 #: However few samples share a pool, it has so many draws beyond the price.
 _TAIL = 5
 
@@ -28,7 +29,7 @@ class Noise(NamedTuple):
 
 
 def noise(found: Assessment) -> Noise:
-    estimates, unit = found._estimates, found._finding.response.unit
+    estimates, unit = found._picture.estimates, found._finding.response.unit
     u = estimates.y - estimates.mean
     if found.form.diff:
         return Noise(1.0, float(unit * np.diff(u).std()))
@@ -46,15 +47,15 @@ def breaks_in(
     rivals = Rivals(((X - X.mean(0)) / X.std(0)).T, np.arange(n), np.ones(n), size, trends, (0, 1))
     samples = [searched((y - y.mean()) / y.std(), rivals) for y in Y]
     pools = defaultdict(list)
-    for i, (explanations, *_) in enumerate(samples):
-        null = best([one for one in explanations if not one.positions])
+    for i, test in enumerate(samples):
+        null = best([one for one in test.explanations if not one.positions])
         errors = null.errors
         pools[null.trend, null.wanders, errors.unit_root, errors.theta < 0].append(i)
     found: list[tuple[int, ...]] = [()] * len(Y)
     for members in pools.values():
-        each = max(_DRAWS, int(np.ceil(_TAIL / alpha / len(members))))
-        draws = [drawn(samples[i][2], rivals, each, rng) for i in members]
+        each = max(_EACH, int(np.ceil(_TAIL / alpha / len(members))))
+        draws = [samples[i].null.statistics(each, rng) for i in members]
         price = floored(float(np.quantile(draws, 1 - alpha, method="weibull")), alpha)
         for i in members:
-            found[i] = best(samples[i][0], price).positions
+            found[i] = best(samples[i].explanations, price).positions
     return found

@@ -1,83 +1,135 @@
-"""The response as the explanations see it: on one scale, without its seasons and wild rows."""
+"""The response as the explanations see it: on one scale, and without its seasons."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
-from sclib._common import FloatArray, IntArray
-from sclib.applied.assessment._cycles import Pattern, likeliest_cycle, seasonal_pattern
+from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.applied.assessment._errors import GIVEN
 from sclib.applied.assessment._explanations import Rivals
-from sclib.applied.assessment._outliers import recent_jump, without_outliers
-from sclib.axis import Calendar, calendar_cycles, cycle
+from sclib.applied.assessment._seasons import (
+    Pattern,
+    likeliest_cycle,
+    proportions,
+    seasonal_pattern,
+)
+from sclib.applied.assessment._subject import Subject
 
-#: A jump of less than this many of the series' standard deviations does not show in its chart.
-_VISIBLE = 0.25
+#: A season with zeros and less than this share of the average is closed, and tells nothing.
+_CLOSED = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """`y` is the response or its logarithm, less `centre`, in `unit`s, and less the pattern."""
+    """The data are `factor` × g(`centre` + `unit` × (`values` + the pattern)), with g = exp if `log`.
 
-    y: FloatArray
+    The explanations are fitted to `y`, which are the values in `rows`. The other observations are
+    in episodes, on holidays, or in seasons that are closed.
+    """
+
+    subject: Subject
+    rows: IntArray
     log: bool
-    centre: float
-    unit: float
-    pattern: Pattern
-    outliers: IntArray = field(default_factory=lambda: np.arange(0))
-    jump: int | None = None
+    factor: FloatArray
+    pattern: Pattern = Pattern({})
+    #: The pattern that `factor` is made of.
+    multiplying: Pattern = Pattern({})
 
     @classmethod
-    def of(cls, raw: FloatArray, log: bool) -> "Response":
-        y = np.log(raw) if log else raw
-        none = Pattern(np.zeros(len(y)), (), 0.0)
-        return cls((y - y.mean()) / y.std(), log, y.mean(), y.std(), none)
+    def of(
+        cls, subject: Subject, rows: IntArray, log: bool, mean: FloatArray | None = None
+    ) -> "Response":
+        """With its seasons, which are fitted beside a first estimate of the `mean`, if any."""
+        raw = subject.raw
+        found = cls(subject, rows, log, np.ones(len(raw))).refitted(mean)
+        if log or subject.columns or not found.pattern.parts or raw[rows].min() != 0:
+            return found
+        # Zeros rule out logarithms, yet the seasons of counts and amounts multiply.
+        factor = proportions(raw, rows, found._beside(mean), found.pattern.waves)
+        if not subject.has_room(rows[factor[rows] >= _CLOSED]):
+            factor = factor.clip(_CLOSED)
+        rows = rows[factor[rows] >= _CLOSED]
+        if raw[rows].min() == 0:
+            return cls(subject, rows, log, factor, multiplying=found.pattern)
+        factor = np.where(factor >= _CLOSED, 1.0, factor / factor[rows].mean())
+        return cls(subject, rows, log, factor, multiplying=found.pattern).refitted(mean)
+
+    def refitted(self, mean: FloatArray | None = None, log: bool = False) -> "Response":
+        """With its additive seasons fitted afresh, on a logarithmic scale if it is to be `log`."""
+        plain = replace(self, log=self.log or log, pattern=Pattern({}))
+        subject, seasons, rows = self.subject, self.subject.options.seasons, self.rows
+        cycles = subject.cycles
+        if seasons is None and not cycles:
+            cycles = likeliest_cycle(plain.values, rows, subject.axis)
+        if not cycles:
+            return plain
+        pattern = seasonal_pattern(plain.values, rows, self._beside(mean), cycles, bool(seasons))
+        return replace(plain, pattern=pattern)
+
+    @cached_property
+    def centre(self) -> float:
+        return float(self._transformed[self.rows].mean())
+
+    @cached_property
+    def unit(self) -> float:
+        kept = self._transformed[self.rows]
+        return float(kept.std() if np.ptp(kept) else self._transformed.std() or 1.0)
+
+    @cached_property
+    def values(self) -> FloatArray:
+        return (self._transformed - self.centre) / self.unit - self.pattern.effect
+
+    @cached_property
+    def y(self) -> FloatArray:
+        return self.values[self.rows]
+
+    @property
+    def scales(self) -> FloatArray:
+        """Each value's 1/sd, as it is for counts."""
+        return np.sqrt(self.factor)
+
+    @cached_property
+    def rivals(self) -> Rivals:
+        return self.subject.rivals(self.rows, self.scales[self.rows])
+
+    @property
+    def seasons(self) -> Pattern:
+        """Every cycle that is allowed for."""
+        return Pattern(self.multiplying.parts | self.pattern.parts)
+
+    @property
+    def is_open(self) -> BoolArray:
+        return self.factor >= _CLOSED
 
     def raw(self, y: FloatArray) -> FloatArray:
-        """Values like y, in the user's units."""
+        """Values like y in the user's units, but without seasons."""
         values = self.centre + self.unit * y
         return np.exp(values) if self.log else values
 
+    def seasonal(self, y: FloatArray | float) -> FloatArray:
+        """Values like y, one for each observation, in the user's units and with their seasons."""
+        return self.factor * self.raw(np.asarray(y + self.pattern.effect))
+
     @property
-    def price(self) -> float:
+    def penalty(self) -> float:
         """What makes a criterion of y compare with one on another scale: the Jacobian."""
-        logs = (self.centre + self.unit * (self.y + self.pattern.effect))[GIVEN:]
-        return (
-            float(2 * (len(logs) * np.log(self.unit) + self.log * logs.sum())) + self.pattern.price
-        )
+        logs = self._transformed[self.rows[GIVEN:]]
+        jacobian = 2 * (len(logs) * np.log(self.unit) + self.log * logs.sum())
+        return float(jacobian + self.pattern.penalty)
 
-    def without_seasons(self, rivals: Rivals, index: pd.Index, seasons: int | None) -> "Response":
-        """`seasons` is a period, True for whichever fits best, or None to let the data decide."""
-        y = self.y + self.pattern.effect
-        if seasons is None or seasons is True:
-            names = calendar_cycles(index) or likeliest_cycle(
-                y, index, Calendar.of(index).slots(index)
-            )
-        else:
-            names = [f"cycle of {seasons} rows"] if seasons else []
-        if not names:
-            return self
-        cycles = {name: cycle(index, name) for name in names}
-        pattern = seasonal_pattern(y, rivals.terms, rivals.weights, cycles, bool(seasons))
-        return replace(self, y=y - pattern.effect, pattern=pattern)
+    def position(self, position: int) -> int:
+        """A position among `rows` as one among all the observations."""
+        edges = self.subject.axis.edges
+        return int(edges[np.searchsorted(edges, self.rows[position - 1] + 1)])
 
-    def cleaned(self, rivals: Rivals) -> "Response":
-        """Without wild values, nor a jump that is too recent to have a regime of its own."""
-        X = rivals.terms
-        F = np.diff(np.vstack([X[1:], self.y]))
-        stable = np.linalg.lstsq(F[:-1].T, F[-1])[0] @ X[1:]
-        u, outliers = without_outliers(self.y - stable)
-        jump = recent_jump(u, rivals.size)
-        if rivals.axis is not None and (
-            rivals.axis.is_cross_section or not rivals.is_cut[jump or 0]
-        ):
-            jump = None
-        shown = self.raw(self.y)
-        if jump is not None and abs(shown[jump] - shown[jump - 1]) < _VISIBLE * shown.std():
-            jump = None
-        if jump is not None:
-            u[jump:] = u[jump - 1] if len(u) - jump < rivals.size else (self.y - stable)[jump:]
-            outliers = outliers[outliers < jump]
-        y = np.where(u == self.y - stable, self.y, u + stable)
-        return replace(self, y=y, outliers=outliers, jump=jump)
+    @cached_property
+    def _transformed(self) -> FloatArray:
+        plain = self.subject.raw / self.factor
+        if not self.log:
+            return plain
+        return np.log(np.maximum(plain, 1e-6 * plain[self.rows].min()))  # an episode may be 0
+
+    def _beside(self, mean: FloatArray | None) -> FloatArray:
+        terms = self.subject.rivals(self.rows).terms
+        return terms if mean is None else np.vstack([terms, mean[self.rows]])

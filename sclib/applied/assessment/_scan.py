@@ -33,6 +33,13 @@ def filtered(V: FloatArray, rho: float, weights: FloatArray) -> FloatArray:
     return np.ascontiguousarray((V - rho * np.pad(V[:, :-1], ((0, 0), (1, 0)))) * weights)
 
 
+def gls(y: FloatArray, Z: FloatArray, rho: float, weights: FloatArray) -> tuple[FloatArray, int]:
+    """The coefficients of y on Z after that filter, and how many of them are identified."""
+    F = filtered(np.vstack([Z, y]), rho, weights)[:, 1:]
+    params, _, rank, _ = np.linalg.lstsq(F[:-1] @ F[:-1].T, F[:-1] @ F[-1], rcond=_NEW)
+    return params, int(rank)
+
+
 def domain(
     X: FloatArray, V: FloatArray, shapes: IntArray, rho: float, s: FloatArray, weights: FloatArray
 ) -> Domain:

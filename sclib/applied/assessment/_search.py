@@ -1,4 +1,8 @@
-"""Add breaks one at a time, and let each new one's neighbours move. Breaks are (date, shape)."""
+"""Add breaks one at a time, and let each new one's neighbours move. Breaks are (date, shape).
+
+`sclib.dating.local_optima` is the thorough form of this search. A verdict repeats its search six
+times for each of hundreds of draws, so this one is compiled whole, and follows a single start.
+"""
 
 import math
 from typing import NamedTuple

@@ -1,24 +1,76 @@
-"""What is assessed, and how a person would write its numbers, dates and rates."""
+"""What is assessed, what the user allows, and what its places and its pace are called."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from sclib._common import FloatArray, Label, as_text
-from sclib.axis import years
+from sclib._common import FloatArray, IntArray, Label, as_text, joined, when
+from sclib.applied.assessment._explanations import RHOS, Rivals
+from sclib.axis import Axis, Cycle, calendar_cycles, cycle, years
 from sclib.models import Sample
+
+
+class Options(NamedTuple):
+    """The answers that are open. `seasons` is a period, True, False, or None to let the data say."""
+
+    trends: tuple[bool, ...]
+    logs: tuple[bool, ...]
+    diffs: tuple[bool, ...]
+    seasons: int | None
+    size: int
+    is_dynamic: bool
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """`columns` are the regressors beside a constant and time, and `scales` their units."""
+    """`columns` name the rows of `regressors`, which are those beside a constant and time."""
 
     sample: Sample
     columns: tuple[str, ...]
-    scales: FloatArray
+    regressors: FloatArray
     slots: FloatArray
+    options: Options
+
+    @property
+    def axis(self) -> Axis:
+        return self.sample.axis
+
+    @cached_property
+    def raw(self) -> FloatArray:
+        return self.sample.unweighted(self.sample.y)
+
+    @cached_property
+    def X(self) -> FloatArray:
+        """The regressors, standardised."""
+        X = self.regressors
+        return np.asarray((X - X.mean(axis=1, keepdims=True)) / X.std(axis=1, keepdims=True))
+
+    @cached_property
+    def cycles(self) -> dict[str, Cycle]:
+        """The cycles that the calendar suggests, or else the one that was asked for."""
+        seasons, scale = self.options.seasons, self.axis.scale
+        if seasons is None or seasons is True:
+            names = calendar_cycles(scale)
+        else:
+            names = [f"cycle of {seasons} rows"] if seasons else []
+        return {name: cycle(scale, name) for name in names}
+
+    def rivals(self, rows: IntArray, scales: FloatArray | float = 1.0) -> Rivals:
+        """The candidate models for these observations, whose errors have sd 1/`scales`."""
+        axis, options, given = self.axis[rows], self.options, self.sample.root_weights
+        weights = 1 / np.sqrt(np.diff(axis.slots, prepend=-1).clip(1))  # more can happen in a gap
+        scales = scales * (1.0 if given is None else given[rows] / given.mean())
+        roots = int(options.diffs[0]), int(options.diffs[-1])
+        rhos = RHOS[:1] if options.is_dynamic else RHOS
+        X, slots = self.X[:, rows], self.slots[rows]
+        return Rivals(X, slots, weights, options.size, options.trends, roots, scales, axis, rhos)
+
+    def has_room(self, rows: IntArray) -> bool:
+        """Whether these observations alone could still show a break."""
+        size = self.options.size
+        return len(rows) > 2 * size + 1 and len(self.axis[rows].cuts(size, len(rows) - size)) > 0
 
     @property
     def name(self) -> str:
@@ -27,68 +79,32 @@ class Subject:
             return f"the regression of {name} on {joined(self.columns, 4)}"
         return "the series" if name == "y" else name
 
-    @cached_property
-    def raw(self) -> FloatArray:
-        return self.sample.unweighted(self.sample.y)
-
-    def series(self, values: FloatArray, name: str) -> pd.Series:
-        return self.sample.axis.series(values, name)
-
-    def labels(self, positions: tuple[int, ...]) -> tuple[Label, ...]:
-        """Those of the last row before each position."""
-        return tuple(self.sample.axis.labels[np.array(positions, dtype=int) - 1].tolist())
+    def labels(self, positions: tuple[int, ...] | list[int]) -> tuple[Label, ...]:
+        """Those of the last observation before each position."""
+        return tuple(self.axis.labels_at(positions).tolist())
 
     def date(self, position: int) -> str:
         """Such a label, to follow "after" in a sentence."""
-        axis = self.sample.axis
+        axis = self.axis
         if axis.is_cross_section:
             return axis.name(position)
-        found, label = axis.times, axis.labels[position - 1]
-        if isinstance(found, pd.PeriodIndex) and found.freqstr == "M":
-            return str(found[position - 1].strftime("%B %Y"))
-        is_row = found is None and axis.labels.dtype.kind in "iu"
-        return f"row {label}" if is_row else as_text(label)
+        label = axis.labels[position - 1]
+        if axis.times is None:
+            return when(label) if axis.labels.dtype.kind in "iu" else as_text(label)
+        return as_text(label) if axis.times.dtype.kind in "iuf" else when(axis.times[position - 1])
 
     @cached_property
     def pace(self) -> tuple[str, float]:
-        """The unit of time for rates, and how many of them the rows span."""
-        axis = self.sample.axis
-        if axis.is_cross_section:
-            return f"a {axis.time_unit}", float(np.ptp(axis.time))
-        span = years(axis.scale)
+        """The unit of time in which a reader wants a rate, and its length in the axis' own time."""
+        axis, length = self.axis, float(np.ptp(self.axis.time))
+        span = None if axis.is_cross_section else years(axis.scale)
         for unit, in_a_year in (("a year", 1), ("a month", 12), ("a day", 365.25)):
             if span is not None and span * in_a_year >= 2:
-                return unit, span * in_a_year
-        return f"a {axis.time_unit or 'row'}", float(np.ptp(axis.time))
+                return unit, length / (span * in_a_year)
+        return f"a {axis.time_unit or 'row'}", 1.0
 
 
-def number(value: float, beside: float = 0.0) -> str:
-    """Three or four digits, or as many as it takes to show a difference from `beside`."""
-    size = min(abs(value), 10 * abs(value - beside)) or abs(value)
-    if size == 0:
-        return "0"
-    decimals = 2 - int(np.floor(np.log10(size)))
-    for word, power in (("trillion", 12), ("billion", 9), ("million", 6)):
-        if 1 <= abs(value) / 10**power < 1000:
-            return f"{number(value / 10**power, beside / 10**power)} {word}"
-    if not 1e-6 <= abs(value) < 1e15:
-        return f"{value:.3g}".replace("-", "−")
-    text = f"{round(value, decimals + 1) if decimals < 0 else value:,.{max(decimals, 0)}f}"
-    return (text.rstrip("0").rstrip(".") if "." in text else text).replace("-", "−")
-
-
-def from_to(before: float, after: float) -> str:
-    slight = 1e-9 * abs(after - before)
-    before, after = (value * (abs(value) > slight) for value in (before, after))
-    return f"from {number(before, after)} to {number(after, before)}"
-
-
-def percent(change: float) -> str:
-    """A change in logarithms, as the percentage that it is."""
-    value = 100 * np.expm1(min(change, 700))
-    return number(value if abs(value) > 95 else float(f"{value:.2g}")) + "%"
-
-
-def joined(items: tuple[str, ...] | list[str], most: int = 5) -> str:
-    items = [*items[: most - 1], f"{len(items) - most + 1} more"] if len(items) > most else items
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+def recast(sample: Sample, y: FloatArray, X: FloatArray, scales: FloatArray | float) -> Sample:
+    """Another regression on the same axis, for the library's methods. X has a row for each term."""
+    plain = replace(sample, y=y * scales, root_weights=None)
+    return plain.with_regressors((X * scales).T, map(str, range(len(X))))

@@ -1,15 +1,22 @@
-"""An assessment's tables: the explanations compared, and the regimes of the chosen one."""
+"""An assessment's tables: what changes, the explanations compared, and the regimes."""
 
 import numpy as np
 import pandas as pd
 
-from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._explanations import Explanation, best
 from sclib.applied.assessment._finding import Finding
-from sclib.applied.assessment._response import Response
+from sclib.applied.assessment._picture import Change, Picture
 from sclib.applied.assessment._scan import KINK
-from sclib.applied.assessment._subject import Subject
 from sclib.applied.assessment._words import errors_in_words
+
+
+def changes(picture: Picture) -> pd.DataFrame:
+    found = pd.DataFrame(picture.changes, columns=list(Change._fields))
+    labels = picture.finding.subject.labels
+    dates = [labels([one.position])[0] if one.position else None for one in picture.changes]
+    found["date"] = pd.Series(dates, dtype=object)
+    types = {"position": int, "end": "Int64", "before": float, "after": float}
+    return found[["kind", "position", "date", "end", "term", "before", "after"]].astype(types)
 
 
 def explanations(finding: Finding) -> pd.DataFrame:
@@ -32,26 +39,27 @@ def explanations(finding: Finding) -> pd.DataFrame:
     return pd.DataFrame(table, pd.RangeIndex(1, len(shown) + 1, name="explanation"))
 
 
-def regimes(subject: Subject, response: Response, estimates: Estimates) -> pd.DataFrame:
+def regimes(picture: Picture, positions: tuple[int, ...]) -> pd.DataFrame:
     """Levels are at average regressors, and a trend on a logarithmic scale is in percent."""
-    params, index = estimates.params, subject.sample.axis.labels
-    edges = np.array([0, *estimates.chosen.positions, len(index)])
-    first, last, time = edges[:-1], edges[1:] - 1, estimates.rivals.terms[KINK]
+    subject, chosen, log = picture.finding.subject, picture.chosen, picture.finding.response.log
+    edges, index = np.array([0, *positions, len(subject.raw)]), subject.axis.labels
+    first, last, own = edges[:-1], edges[1:] - 1, picture.regimes[edges[:-1]]
     table = {"from": index[first].to_flat_index(), "to": index[last].to_flat_index()}
     table["rows"] = np.diff(edges)
-    if estimates.chosen.trend or estimates.chosen.wanders:
-        swings = estimates.course - estimates.mean
-        for name, rows in (("level at start", first), ("level at end", last)):
-            table[name] = response.raw(params[:, 0] + params[:, KINK] * time[rows] + swings[rows])
+    levels = picture.levels_at_average
+    if chosen.trend or chosen.wanders or picture.curve is not None:
+        table["level at start"] = levels[first]
+        table["level at end"] = levels[last]
     else:
-        table["level"] = response.raw(params[:, 0])
-    if estimates.chosen.trend:
-        unit, span = subject.pace
-        rates = params[:, KINK] * response.unit / span
-        name = f"trend, % {unit}" if response.log else f"trend, {unit}"
-        table[name] = 100 * np.expm1(rates) if response.log else rates
-    errors, units = estimates.standard_errors, response.unit / subject.scales
-    for j, (name, factor) in enumerate(zip(subject.columns, units, strict=True), KINK + 1):
-        table[f"coefficient of {name}"] = params[:, j] * factor
-        table[f"standard error of {name}"] = errors[:, j] * factor
-    return pd.DataFrame(table, pd.RangeIndex(1, len(params) + 1, name="regime"))
+        table["level"] = levels[(first + last) // 2]
+    if chosen.trend:
+        unit, length = subject.pace
+        rates = length * np.array([picture.slope(at) for at in first])
+        name = f"trend, % {unit}" if log else f"trend, {unit}"
+        table[name] = 100 * np.expm1(rates / picture.levels[first]) if log else rates
+    values, units = picture.coefficients
+    errors = picture.estimates.standard_errors[:, KINK + 1 :] * units
+    for j, name in enumerate(subject.columns):
+        table[f"coefficient of {name}"] = values[own, j]
+        table[f"standard error of {name}"] = errors[own, j]
+    return pd.DataFrame(table, pd.RangeIndex(1, len(first) + 1, name="regime"))

@@ -6,20 +6,59 @@ from numpy.polynomial import Polynomial
 from sclib._common import FloatArray
 from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._limits import MAX_BREAKS
+from sclib.applied.assessment._picture import Picture
 from sclib.applied.assessment._response import Response
 from sclib.applied.assessment._scan import project
 from sclib.applied.assessment._search import Rules, search
 from sclib.axis import Axis
 
 #: A date must explain about this share of the whole variance, or no reader would mark it.
-_VISIBLE = 0.012
+_MARKED = 0.012
 #: In deviance: the price of a level or a slope, and of a date.
 _TERM, _DATE = 3.5, 8.0
 #: However smooth a chart, the eye tells about this many parts of it apart.
 _PARTS = 60
+#: These show in a chart: noise that changes by this factor, and a step of so many of its sd.
+_MARKED_SPREAD, _MARKED_STEP = 2.0, 0.75
+#: Marks that are closer than this share of the sample are one to the eye.
+_NEAR = 0.04
 
 
-def turning_points(y: FloatArray, response: Response, axis: Axis, rho: float) -> list[int]:
+def mean_turns(picture: Picture) -> tuple[int, ...]:
+    """Where the chart turns. An established break that is close by stands for the turn."""
+    response, estimates, breaks = picture.finding.response, picture.estimates, picture.positions
+    subject = response.subject
+    if subject.columns and breaks:
+        return tuple(breaks)
+    turns = _cuts(estimates.chart, response, subject.axis[response.rows], estimates.rho)
+    turns, least = [*map(response.position, turns)], _MARKED_STEP * subject.raw[response.rows].std()
+    for at in breaks:
+        turns += [at] * bool(abs(picture.levels[at] - picture.levels[at - 1]) >= least)
+        turns = [at if t not in breaks and _is_near(picture, t, at) else t for t in turns]
+    return tuple(sorted(set(turns) or breaks))
+
+
+def marked_points(picture: Picture, turns: tuple[int, ...]) -> tuple[int, ...]:
+    """The turns, with a recent jump, the edges of deep episodes, and plain changes in the noise."""
+    subject, points = picture.finding.subject, list(turns)
+    others = [picture.recent.position] if picture.recent else []
+    least = _MARKED_STEP * subject.raw[picture.finding.response.rows].std()
+    for one in picture.of_kind("episode"):
+        if one.stop - one.position > 2 and abs(one.after - one.before) >= least:
+            others += [at for at in (one.position, one.stop) if 0 < at < len(subject.raw)]
+    for one in picture.of_kind("variance") if not picture.chosen.wanders else ():
+        sds = sorted([one.before, one.after])
+        others += [one.position] * bool(sds[1] >= _MARKED_SPREAD * sds[0])
+    for at in others:
+        points += [at] * (not any(_is_near(picture, at, point) for point in points))
+    return tuple(sorted(points))
+
+
+def _is_near(picture: Picture, one: int, other: int) -> bool:
+    return abs(one - other) <= max(3, int(_NEAR * len(picture.regimes)))
+
+
+def _cuts(y: FloatArray, response: Response, axis: Axis, rho: float) -> list[int]:
     """Those of y on the raw scale, where its noise has the autocorrelation rho."""
     shown, n, slots = response.raw(y), len(y), axis.time - axis.time[0]
     if np.ptp(y) < 1e-9:
@@ -27,7 +66,7 @@ def turning_points(y: FloatArray, response: Response, axis: Axis, rho: float) ->
     parts = max(n * (1 - rho) / (1 + rho), min(_PARTS, 0.75 * n))
 
     def criterion(resid: FloatArray, terms: int, dates: int) -> float:
-        left = np.mean(resid**2) + _VISIBLE * parts / (_TERM + _DATE)
+        left = np.mean(resid**2) + _MARKED * parts / (_TERM + _DATE)
         return float(parts * np.log(left) + _TERM * terms + _DATE * dates)
 
     curve = response.raw(_one_way(y, slots))

@@ -1,4 +1,4 @@
-"""An assessment in plain words: a headline, and a remark for each thing that was found."""
+"""An assessment in plain words: a headline, and a remark for each of its changes."""
 
 from __future__ import annotations
 
@@ -8,19 +8,23 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sclib._common import FloatArray, p_is
+from sclib._common import joined, number, numbers, p_is, pvalue
 from sclib.applied.assessment._errors import Errors
-from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._explanations import best
-from sclib.applied.assessment._finding import Finding
-from sclib.applied.assessment._outliers import recent_run
-from sclib.applied.assessment._scan import JUMP, KINK
-from sclib.applied.assessment._subject import Subject, from_to, joined, number, percent
+from sclib.applied.assessment._picture import BREAKS, Change, Picture
+from sclib.applied.assessment._subject import Subject
+from sclib.axis import unfinished_cycles
 
 if TYPE_CHECKING:
     from sclib.applied.assessment._assessment import Assessment
 
 _COUNTS = ("A", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine", "Ten or more")
+#: A p-value within this factor of alpha is borderline.
+_BORDERLINE = 2.0
+#: So many episodes are told in the headline, and so many in all. The rest are counted.
+_HEADLINED, _TOLD = 2, 6
+#: An episode is over if the level after it has regained this share of the way.
+_BACK = 0.75
 
 
 def errors_in_words(errors: Errors) -> str:
@@ -35,212 +39,307 @@ def errors_in_words(errors: Errors) -> str:
 @dataclass(frozen=True, eq=False)
 class Words:
     found: Assessment
-    subject: Subject
-    finding: Finding
-    estimates: Estimates
 
     @property
     def headline(self) -> str:
-        found, name, dates = self.found, self.subject.name, self._dates
-        if len(found.positions) == 1:
-            first = f"A break in {name} after {dates(found.positions)}: {self._change(0)}"
-        elif found.positions:
-            count = _COUNTS[len(found.positions) - 1]
-            first = f"{count} breaks in {name}, after {dates(found.positions)}"
-        elif found.verdict == "no evidence":
-            first = f"No evidence of a break in {name}" + f", which {self._course}" * bool(
-                self._course
-            )
-            first += f", but its variance {self._variance}" * bool(found.variance_positions)
-        elif found.recent_jump is not None:
-            return f"Too soon to tell: {self._jump}."
+        found, recent = self.found, self.picture.recent
+        if found.positions:
+            sentences = [self._breaks, *["A slow drift would fit almost as well"] * self._may_drift]
+        elif found._finding.doubt:
+            sentences = [f"Cannot tell whether {self.subject.name} has a break: {self._doubt}"]
+        elif recent:
+            sentences = [f"Too soon to tell: {self._episode(recent)}"]
+        elif found.verdict == "unclear":
+            sentences = [f"Cannot tell whether {self.subject.name} has a break: {self._turn}"]
         else:
-            first = f"Cannot tell whether {name} has a break: {self._move}, but {self._rival}"
-        if found.positions and self._may_drift:
-            first += ". A slow drift would fit almost as well"
-        return f"{first}." if found.recent_jump is None else f"{first}. Lately {self._jump}."
+            sentences = [self._no_evidence]
+        if self._is_borderline:
+            sentences += [f"The evidence is borderline ({p_is(found.pvalue)})"]
+        large = [one for one in self._episodes if self.picture.is_visible(one)]
+        sentences += self._told(large[:_HEADLINED])
+        if len(large) > _HEADLINED:
+            sentences += [f"It has {_counted(len(large) - _HEADLINED, 'more such episode')}"]
+        if recent and not sentences[0].startswith("Too soon"):
+            sentences += [f"Lately {self._episode(recent)}"]
+        return " ".join(f"{sentence}." for sentence in sentences)
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        return (*self._on_the_verdict(), *self._on_the_form(), *self._on_the_noise())
+        parts = self._on_the_verdict(), self._on_the_form(), self._on_seasons(), self._on_the_noise()
+        return tuple(f"{sentence}." for part in parts for sentence in part)
+
+    @property
+    def subject(self) -> Subject:
+        return self.found._subject
+
+    @property
+    def picture(self) -> Picture:
+        return self.found._picture
+
+    # The verdict
+
+    @property
+    def _breaks(self) -> str:
+        positions, name = self.found.positions, self.subject.name
+        if len(positions) == 1:
+            return f"A break in {name} after {self._dates(positions)}: {self._at(positions[0])}"
+        count = _COUNTS[min(len(positions), len(_COUNTS)) - 1]
+        return f"{count} breaks in {name}, after {self._dates(positions)}"
+
+    @property
+    def _no_evidence(self) -> str:
+        lasting = "lasting " * bool(self._episodes)
+        told, spells = f"No evidence of a {lasting}break in {self.subject.name}", self._variances
+        told += f", which {self._course}" * bool(self._course)
+        if spells:
+            verb = _verb(spells[0]) if len(spells) == 1 else "changes"
+            told += f", but its variance {verb} after {self._dates(self.found.variance_positions)}"
+        return told
+
+    @property
+    def _doubt(self) -> str:
+        doubt = self.found._finding.doubt
+        assert doubt is not None
+        return {
+            "unit root": "its errors wander as if they had a unit root, so there is no long-run "
+            "relation that could be called stable or broken",
+            "curve": "it moves, but a smooth curve fits it as well as breaks do",
+            "repeats": f"the best explanation leaves a pattern that repeats every {doubt.lag} "
+            "observations",
+        }[doubt.reason]
+
+    @property
+    def _turn(self) -> str:
+        """What makes a series unclear: its largest swing, or else the breaks that fell short."""
+        finding, picture = self.found._finding, self.picture
+        excuse = "chance could do as much" + " among so many series" * bool(self.found._qvalue)
+        broken = [one for one in finding.test.explanations if one.positions]
+        if broken and (self.found._qvalue or not picture.chosen.wanders):
+            nearly = Picture(finding, best(broken, finding.test.statistic))
+            at = nearly.positions[0]
+            return f"after {self.subject.date(at)} {self._at(at, nearly)}, but {excuse}"
+        return f"{self._swing}, but a series that merely wanders often does as much"
+
+    @property
+    def _swing(self) -> str:
+        """The largest move around a turning point: of the trend if there is one, or of the level."""
+        picture, points, date = self.picture, self.found._mean_turns, self.subject.date
+        levels, time = picture.levels_at_average, self.subject.axis.time
+        if self.found.form.trend:
+            edges = np.array([1, *points, len(levels)]) - 1
+            path = np.log(levels) if self.found.form.log else levels
+            lengths = np.diff(time[edges]).clip(1e-300)
+            slopes = np.diff(path[edges]) / lengths
+            i = int(np.argmax(np.abs(np.diff(slopes)) * np.minimum(lengths[1:], lengths[:-1])))
+            turn = Change("trend", points[i], slopes[i], slopes[i + 1], (1.0, 1.0))
+            return f"after {date(points[i])} {self._clause(turn)}"
+        reach = len(levels) // 8 + 1
+        windows = [np.arange(max(at - reach, 0), min(at + reach, len(levels))) for at in points]
+        rows = max(windows, key=lambda rows: np.ptp(levels[rows]))
+        start, end = sorted(rows[[levels[rows].argmin(), levels[rows].argmax()]])
+        move = Change("level", start, levels[start], levels[end], (levels[start], levels[end]))
+        return f"between {date(start + 1)} and {date(end + 1)} {self._clause(move)}"
 
     def _on_the_verdict(self) -> Iterator[str]:
-        found, test = self.found, self.finding.test
-        for i, position in enumerate(found.positions if len(found.positions) > 1 else ()):
-            yield f"After {self.subject.date(position)} {self._change(i)}."
-        if found.positions:
-            yield f"A stable series would seldom look like this by chance ({p_is(test.pvalue)})."
+        found, finding = self.found, self.found._finding
+        for at in found.positions if len(found.positions) > 1 else ():
+            yield f"After {self.subject.date(at)} {self._at(at)}"
+        p, draws = p_is(found.pvalue), finding.test.draws
+        if draws and np.isclose(found.pvalue, 1 / (1 + draws)):
+            p = f"p ≤ {pvalue(found.pvalue).lstrip('< ')}, the least that {draws} draws can give"
+        if found._qvalue is not None:
+            yield f"Among so many series, one like this may occur by chance (q = {found._qvalue:.3f})"
+        elif found.positions:
+            yield f"A stable series would seldom look like this by chance ({p})"
+        elif found.pvalue <= found.alpha:
+            yield f"Breaks fit better than any stable explanation ({p}), but that does not show one"
         else:
-            yield f"What breaks would explain is within the reach of chance ({p_is(test.pvalue)})."
-        if found.recent_jump is not None:
-            yield (
-                "Whether the recent jump lasts will show once about "
-                f"{max(2 * self.finding.rivals.size, 12)} rows follow it."
-            )
+            yield f"What breaks would explain is within the reach of chance ({p})"
+        if finding.doubt and finding.doubt.reason == "unit root":
+            yield "To test the relation between the changes instead, pass diff=True"
+        elif finding.doubt and finding.doubt.lag:
+            yield f"To allow for that pattern, pass seasons={finding.doubt.lag}"
+        elif self.picture.recent:
+            enough = max(2 * self.subject.options.size, 2 * self._length(self.picture.recent))
+            yield f"Whether the recent jump lasts will show once about {enough} observations follow it"
         elif found.verdict == "unclear":
-            yield f"The chart turns after {self._dates(found.turning_points)}."
+            if found.turning_points:
+                yield f"The chart turns after {self._dates(found.turning_points)}"
             yield (
                 "To settle it, test a break that you know from outside the data, add a regressor "
-                "that explains the swings, or use more data."
+                "that explains the swings, or use more data"
             )
 
-    def _on_the_form(self) -> Iterator[str]:
-        form, slopes = self.found.form, self.estimates.params[:, KINK]
-        in_headline = self.found.verdict == "no evidence" and self._course
-        if form.trend and np.ptp(slopes) == 0 and not in_headline:
-            apart = "Apart from the breaks, it" if self.found.positions else "It"
-            apart = "Beside the regressors, it" if self.subject.columns else apart
-            yield f"{apart} has a trend: it {self._trend}."
-        if form.log:
-            yield "It moves in proportion to its size, so it is judged on a logarithmic scale."
-        if form.seasons:
-            span = float(np.ptp(self.finding.response.pattern.effect))
-            yield (
-                f"It has a seasonal pattern, by {joined(form.seasons)}, whose high is "
-                f"{self._amount(span)} above its low. That is allowed for."
-            )
-        if self._wanders:
-            what = "Its errors wander" if self.subject.columns else "It wanders"
-            what += " around its trend" * form.trend
-            yield f"{what}: shocks fade slowly or not at all, so long swings need no break."
+    @property
+    def _is_borderline(self) -> bool:
+        found, draws = self.found, self.found._finding.test.draws
+        is_near = 1 / _BORDERLINE < found.pvalue / found.alpha <= _BORDERLINE
+        is_floor = bool(np.isclose(found.pvalue, 1 / (1 + draws)))
+        return is_near and not (is_floor or found._finding.doubt or found._qvalue)
+
+    @property
+    def _may_drift(self) -> bool:
+        """Whether a trend and no break would be about as good, at the usual penalty for a trend."""
+        test, chosen = self.found._finding.test, self.picture.chosen
+        rivals = [one.excused() for one in test.explanations if one.trend and not one.positions]
+        return not chosen.trend and best([chosen, *rivals], test.price) is not chosen
+
+    # The changes
+
+    def _at(self, position: int, picture: Picture | None = None) -> str:
+        """All that happens at a break. Of many coefficients, the two that move the fit most."""
+        here = [one for one in (picture or self.picture).of_kind(*BREAKS) if one.position == position]
+        sds = dict(zip(self.subject.columns, self.subject.regressors.std(axis=1), strict=True))
+        effects = [one for one in here if one.kind == "coefficient"]
+        effects.sort(key=lambda one: -abs(one.after - one.before) * sds[str(one.term)])
+        told = [*(one for one in here if one.kind != "coefficient"), *effects[:2]]
+        return joined([*map(self._clause, told), *["the others move less"] * (len(effects) > 2)])
+
+    def _clause(self, change: Change) -> str:
+        values = _from_to(change.before, change.after)
+        if change.kind == "trend":
+            rates = map(self._rate, (change.before, change.after), change.levels)
+            return f"the trend goes from {' to '.join(rates)} {self.subject.pace[0]}"
+        if change.kind == "coefficient":
+            return f"the effect of {change.term} goes {values}"
+        if change.kind == "season":
+            return f"the pattern by {change.term} changes, and its range goes {values}"
+        what = "the level" + ", for the same regressors," * bool(self.subject.columns)
+        if self.found.form.log:
+            by = _percent(np.log(change.after / change.before)).lstrip("−")
+            return f"{what} {_verb(change)} by {by}, {values}"
+        return f"{what} {_verb(change)} {values}"
+
+    @property
+    def _episodes(self) -> list[Change]:
+        """Those that are over, the largest first."""
+        found = [one for one in self.picture.of_kind("episode") if one is not self.picture.recent]
+        return sorted(found, key=lambda one: -self._length(one) * (one.after - one.before) ** 2)
+
+    def _told(self, episodes: list[Change]) -> Iterator[str]:
+        for one in sorted(episodes, key=lambda one: one.position):
+            told = self._episode(one)
+            yield told[0].upper() + told[1:]
+
+    def _episode(self, one: Change) -> str:
+        date, length = self.subject.date, self._length(one)
+        usual, own, later = numbers(_without_dust([one.before, one.after, one.levels[1]]))
+        name = self.subject.sample.response if self.subject.columns else self.subject.name
+        own, against = "an average of " * (length > 1) + own, f"against a usual {usual}"
+        if one is self.picture.recent:
+            verb = "jumps" if one.after > one.before else "drops"
+            return f"{name} {verb} to {own} after {date(one.position)}, {against}"
+        if length == 1:
+            return f"one value, at {date(one.stop)}, is {own}, {against}"
+        span = f"from {date(one.position + 1)} to {date(one.stop)}"
+        if one.position == 0 or one.stop == len(self.subject.raw):
+            return f"{span} {name} has {own}, {against}"
+        is_back = abs(one.levels[1] - one.before) <= (1 - _BACK) * abs(one.after - one.before)
+        then = "comes back" if is_back else f"goes on at about {later}"
+        return f"{span} {name} {_verb(one)} to {own}, {against}, and then {then}"
+
+    def _length(self, episode: Change) -> int:
+        return episode.stop - episode.position
+
+    @property
+    def _variances(self) -> list[Change]:
+        """On a logarithmic scale, as shares of the level."""
+        found = self.picture.of_kind("variance")
+        if not self.found.form.log:
+            return found
+        return [c._replace(before=c.before / c.levels[0], after=c.after / c.levels[1]) for c in found]
 
     def _on_the_noise(self) -> Iterator[str]:
-        found, spread = self.found, self.finding.spread * self.finding.response.unit
-        for position in found.variance_positions:
-            before, after = spread[position - 1 : position + 1]
-            sizes = f"from {percent(before)} to {percent(after)}"
+        for one in self._variances:
+            sds = _from_to(one.before, one.after)
+            if self.found.form.log:
+                sds = f"from {_percent(one.before)} to {_percent(one.after)}"
             yield (
-                f"The variance {'rises' if after > before else 'falls'} after "
-                f"{self.subject.date(position)}: the standard deviation of a shock goes "
-                f"{sizes if found.form.log else from_to(before, after)}."
+                f"The variance {_verb(one)} after {self.subject.date(one.position)}: the standard "
+                f"deviation of a shock goes {sds}"
             )
-        if len(rows := self.finding.response.outliers):
-            count = "One wild value is" if len(rows) == 1 else f"{len(rows)} wild values are"
-            yield f"{count} set aside, at {self._dates(tuple(rows + 1))}."
-        is_late = (
-            self.finding.response.jump is None and not self.subject.sample.axis.is_cross_section
-        )
-        if is_late and (start := recent_run(self.estimates.chart)):
-            before, after = self.subject.raw[[start - 1, -1]]
-            yield (
-                f"Since {self.subject.date(start)} {self._response} has gone "
-                f"{from_to(before, after)}, further than it ever has in as short a time."
-            )
+        episodes = self._episodes
+        headlined = [one for one in episodes if self.picture.is_visible(one)][:_HEADLINED]
+        yield from self._told([one for one in episodes[:_TOLD] if one not in headlined])
+        if episodes:
+            count = _counted(sum(map(self._length, episodes)), "observation")
+            yield f"The fit and the test leave out {count}, in {_counted(len(episodes), 'episode')}"
 
-    def _change(self, i: int) -> str:
-        """What happens at a break."""
-        chosen, (before, after) = self.estimates.chosen, self.estimates.params[i : i + 2]
-        response, terms, position = (
-            self.finding.response,
-            self.estimates.terms[i],
-            chosen.positions[i],
-        )
-        clauses = []
-        if JUMP in terms:
-            step = (after - before)[:2] @ (1, self.finding.rivals.terms[KINK, position])
-            verb, what = _verb(step), self.subject.columns and "level at average regressors"
-            if chosen.trend or chosen.errors.unit_root or what:
-                clauses += [f"the {what or 'level'} {verb} by {self._amount(step)}"]
-            else:
-                levels = response.raw(np.r_[before[JUMP], after[JUMP]])
-                by = f" by {self._amount(step)}," * response.log
-                clauses += [f"the level {verb}{by} {from_to(*levels)}"]
-        if KINK in terms:
-            rates = f"from {self._rate(before[KINK])} to {self._rate(after[KINK])}"
-            clauses += [f"the trend goes {rates} {self.subject.pace[0]}"]
-        moved = sorted((j for j in terms if j > KINK), key=lambda j: -abs(after - before)[j])
-        for j in moved[:2]:
-            slopes = np.r_[before[j], after[j]] * response.unit / self.subject.scales[j - 2]
-            clauses += [f"the coefficient of {self.subject.columns[j - 2]} goes {from_to(*slopes)}"]
-        return joined(clauses + ["the others move less"] * (len(moved) > 2))
+    # The form
+
+    def _on_the_form(self) -> Iterator[str]:
+        found, form, is_straight = self.found, self.found.form, self.picture.curve is None
+        in_headline = found.verdict == "no evidence" and self._course
+        if form.trend and is_straight and not (self.picture.of_kind("trend") or in_headline):
+            apart = "Apart from the breaks, it" if found.positions else "It"
+            apart = "Beside the regressors, it" if self.subject.columns else apart
+            yield f"{apart} has a trend: it {self._trend}"
+        if form.log:
+            yield "It moves in proportion to its size, so it is judged on a logarithmic scale"
+        if self.picture.chosen.wanders and is_straight:
+            what = "Its errors wander" if self.subject.columns else "It wanders"
+            what += " around its trend" * form.trend
+            yield f"{what}: shocks fade slowly or not at all, so long swings need no break"
+
+    def _on_seasons(self) -> Iterator[str]:
+        finding = self.found._finding
+        if names := list(finding.response.seasons.parts):
+            seasons = self.picture.seasonal(np.full(len(self.subject.raw), self.picture.course.mean()))
+            span = number(float(np.ptp(seasons[~finding.holidays])), 3)
+            size = f", whose high is about {span} above its low" * (finding.reshaping is None)
+            yield f"It has a seasonal pattern, by {joined(names)}{size}. That is allowed for"
+        if count := int(finding.holidays.sum()):
+            yield (
+                f"{_counted(count, 'observation')} stand apart at the same time of most years, and "
+                "count as seasons"
+            )
+        untried = unfinished_cycles(self.subject.axis.scale)
+        if self.subject.options.seasons is None and untried:
+            what = {"month": "time of year", "quarter": "time of year"}.get(untried[0], untried[0])
+            yield (
+                f"A pattern by {what} could not be tried, since the data do not go through that "
+                "cycle twice" + ". Such a pattern could pass for a break" * bool(self.found.positions)
+            )
 
     @property
     def _course(self) -> str:
         """What a series with no break does."""
         if self.subject.columns:
             return ""
-        return self._trend if self.found.form.trend else "wanders" * self._wanders
+        return self._trend if self.found.form.trend else "wanders" * self.picture.chosen.wanders
 
     @property
     def _trend(self) -> str:
-        slope = self.estimates.params[0, KINK]
-        return f"{_verb(slope)} by about {self._rate(slope).lstrip('−')} {self.subject.pace[0]}"
-
-    @property
-    def _variance(self) -> str:
-        positions, spread = self.found.variance_positions, self.finding.spread
-        step = spread[positions[0]] - spread[0] if positions else 0
-        verb = _verb(step) if len(positions) == 1 else "changes"
-        return f"{verb} after {self._dates(positions)}" if positions else ""
-
-    @property
-    def _wanders(self) -> bool:
-        return self.estimates.chosen.wanders
-
-    @property
-    def _may_drift(self) -> bool:
-        """Whether a trend and no break would be about as good, at the usual price of a trend."""
-        test, chosen = self.finding.test, self.estimates.chosen
-        rivals = [one.excused() for one in test.explanations if one.trend and not one.positions]
-        return not chosen.trend and best([chosen, *rivals], test.price) is not chosen
-
-    @property
-    def _move(self) -> str:
-        """The largest move around a turning point: of the trend if there is one, or the level."""
-        y, points = self.estimates.chart, self.found._mean_turns
-        parts, times = np.split(y, points), np.split(self.finding.rivals.terms[KINK], points)
-        if self.found.form.trend:
-            slopes = [np.polyfit(t, part, 1)[0] for t, part in zip(times, parts, strict=True)]
-            lengths = np.array([len(part) for part in parts])
-            i = int(np.argmax(np.abs(np.diff(slopes)) * np.minimum(lengths[1:], lengths[:-1])))
-            rates = f"from {self._rate(slopes[i])} to {self._rate(slopes[i + 1])}"
-            since = self.subject.date(points[i])
-            return f"after {since} its trend goes {rates} {self.subject.pace[0]}"
-        fit: FloatArray
-        if self._wanders:
-            fit, reach = self.estimates.course + y - self.estimates.y, len(y) // 8 + 1
-        else:
-            fit, reach = np.concatenate([np.full(len(part), part.mean()) for part in parts]), 1
-        fit = self.finding.response.raw(fit)
-        point = max(points, key=lambda p: np.ptp(fit[max(p - reach, 0) : p + reach]))
-        rows = np.arange(max(point - reach, 0), min(point + reach, len(y)))
-        start, end = sorted(rows[[fit[rows].argmin(), fit[rows].argmax()]])
-        since, until = self.subject.date(start + 1), self.subject.date(end + 1)
-        when = f"between {since} and {until}" if self._wanders else f"after {since}"
-        what = "its level at average regressors" if self.subject.columns else "its level"
-        return f"{when} {what} {_verb(fit[end] - fit[start])} {from_to(fit[start], fit[end])}"
-
-    @property
-    def _rival(self) -> str:
-        if self._wanders:
-            return "a series that merely wanders often does as much"
-        return "chance could do as much"
-
-    @property
-    def _jump(self) -> str:
-        position, raw = self.finding.response.jump, self.subject.raw
-        assert position is not None
-        before, after = raw[position - 1 : position + 1]
-        now = f", and ends at {number(raw[-1], after)}" * (position < len(raw) - 1)
-        verb = "jumps" if after > before else "drops"
-        when = self.subject.date(position)
-        return f"{self._response} {verb} {from_to(before, after)} after {when}{now}"
-
-    @property
-    def _response(self) -> str:
-        return self.subject.sample.response if self.subject.columns else self.subject.name
+        slope = self.picture.slope(0)
+        rate = self._rate(slope, self.picture.levels[0]).lstrip("−")
+        return f"{'rises' if slope > 0 else 'falls'} by about {rate} {self.subject.pace[0]}"
 
     def _dates(self, positions: tuple[int, ...]) -> str:
-        return joined([self.subject.date(position) for position in positions])
+        return joined(map(self.subject.date, positions), 5)
 
-    def _amount(self, change: float) -> str:
-        response = self.finding.response
-        return (percent if response.log else number)(change * response.unit).lstrip("−")
-
-    def _rate(self, slope: float) -> str:
-        rate = slope * (abs(slope) > 1e-9) * self.finding.response.unit / self.subject.pace[1]
-        return percent(rate) if self.finding.response.log else number(float(f"{rate:.2g}"))
+    def _rate(self, slope: float, level: float) -> str:
+        rate = slope * self.subject.pace[1]
+        return _percent(rate / level) if self.found.form.log else number(float(f"{rate:.2g}"))
 
 
-def _verb(change: float) -> str:
-    return "rises" if change > 0 else "falls"
+def _verb(change: Change) -> str:
+    return "rises" if change.after > change.before else "falls"
+
+
+def _from_to(before: float, after: float) -> str:
+    return "from {} to {}".format(*numbers(_without_dust([before, after])))
+
+
+def _without_dust(values: list[float]) -> list[float]:
+    """With 0 for what a fit's rounding error has left of it."""
+    return [value * (abs(value) > 1e-9 * np.ptp(values)) for value in values]
+
+
+def _percent(change: float) -> str:
+    """A change in logarithms, as the percentage that it is."""
+    value = 100 * np.expm1(min(change, 700))
+    return number(value, 3 if abs(value) > 95 else 2) + "%"
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count > 1)}"

@@ -1,0 +1,129 @@
+"""A break in the seasons: the library's supF test on their waves, beside a first fit of the mean."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from sclib import pvalues
+from sclib._common import FloatArray, IntArray
+from sclib.applied.assessment._errors import NO_NOISE
+from sclib.applied.assessment._response import Response
+from sclib.applied.assessment._scan import filtered, gls
+from sclib.applied.assessment._seasons import Pattern, Seasons
+from sclib.applied.assessment._subject import recast
+from sclib.axis import FEWEST_CYCLES
+from sclib.dating import likelihood_ratio_bounds
+from sclib.models import Sample
+from sclib.regression import Regimes, independent_columns, solve
+
+#: The share of alpha that is spent on the seasons. The test of the mean has some to spare.
+_SHARE_OF_ALPHA = 0.1
+#: The pattern itself and its smoothest waves are tested, so many in all, and never near the ends.
+_TESTED, _TRIM = 12, 0.05
+#: Real seasons always drift. A break changes their pattern by at least this share of its size.
+_RESHAPED = 1 / 3
+
+
+@dataclass(frozen=True, eq=False)
+class Reshaping:
+    """`sides` are the response with the old seasons throughout, and with the new ones."""
+
+    name: str
+    position: int  # among the response's rows
+    pvalue: float
+    sample: Sample
+    sides: tuple[Response, Response]
+
+    @property
+    def response(self) -> Response:
+        """With each pattern on its own side."""
+        old, new = (side.pattern for side in self.sides)
+        is_new = np.arange(len(self.sides[0].factor)) >= self.sides[0].position(self.position)
+        parts = {
+            name: part._replace(effect=np.where(is_new, new.parts[name].effect, part.effect))
+            for name, part in old.parts.items()
+        }
+        return replace(self.sides[0], pattern=Pattern(parts, new.penalty))
+
+    def profile(self, side: int, level: float) -> "pd.api.typing.SeriesGroupBy[float, int]":
+        """One side's seasons around this level, in the user's units, by turn of the cycle."""
+        turns = self.sides[side].seasons.parts[self.name].cycle.turns
+        return pd.Series(self.sides[side].seasonal(level)).groupby(np.floor(turns).astype(int))
+
+    def bounds(self, level: float) -> IntArray:
+        return likelihood_ratio_bounds(self.sample, (self.position,), [range(self.sample.k)], level)
+
+
+def reshaping(response: Response, u: FloatArray, rho: float, alpha: float) -> Reshaping | None:
+    """The clearest break in any cycle's pattern. u is y less its mean, with autocorrelation rho."""
+    parts = response.seasons.parts
+    if u.var() <= NO_NOISE:
+        return None
+    tested = [_tested(response, name, u, rho) for name in parts]
+    for pvalue, _, name, position, sample in sorted(filter(None, tested), key=lambda t: t[:2]):
+        if (pvalue := pvalue * len(parts) / _SHARE_OF_ALPHA) <= alpha:
+            found = Reshaping(name, position, pvalue, sample, _sides(response, u, rho, position))
+            profiles = (found.profile(side, 0.0) for side in (0, 1))
+            old, new = (one.transform(lambda v: v - v.mean()) for one in profiles)
+            if (new - old).std() >= _RESHAPED * max(old.std(), new.std()):
+                return found
+    return None
+
+
+def _tested(
+    response: Response, name: str, u: FloatArray, rho: float
+) -> tuple[float, float, str, int, Sample] | None:
+    """The p-value, −supF, the name, the position and the regression; None if no break will do."""
+    part, rows, n = response.seasons.parts[name], response.rows, len(u)
+    sample, scales = response.subject.sample[rows], response.scales[rows]
+    W = np.vstack([np.ones(n), part.effect[rows], part.waves[:_TESTED, rows]])
+    W = W[independent_columns(W.T)[1 : _TESTED + 1]]
+    W -= np.average(W, axis=1, weights=scales**2, keepdims=True)
+    cuts = _cuts(part, rows, sample.axis.cuts(max(int(_TRIM * n), 2 * len(W)), n - 2 * len(W)))
+    if not (len(W) and len(cuts := cuts[cuts <= (1 - _TRIM) * n])):
+        return None
+    F = filtered(np.vstack([W, u]) * scales, rho, np.r_[1 - rho, np.ones(n - 1)])
+    fit = solve(recast(sample, F[-1], F[:-1], 1.0))
+    regimes, resid = Regimes.of(fit), fit.resid[:, None]
+    position = int(cuts[regimes.split_rss(resid)[cuts - 1].argmin()])
+    left = regimes.resid(resid, [position])[:, 0]
+    evolving = np.vstack([F[:-1], F[:-1] * np.linspace(-1, 1, n)])
+    if np.sum((F[-1] - gls(F[-1], evolving, 0.0, np.ones(n))[0] @ evolving) ** 2) <= left @ left:
+        return None  # a steady change does as well
+    # By the noisier side, so that a change in variance cannot pass for one in the seasons.
+    noise = max(side @ side / (len(side) - len(W)) for side in np.split(left, [position]))
+    statistic = (fit.rss - left @ left) / max(noise, NO_NOISE)
+    law = pvalues.law("sup", len(W), round(min(cuts[0], n - cuts[-1]) / n, 2))
+    return float(law.sf(statistic)), -statistic, name, position, recast(sample, u, W, scales)
+
+
+def _cuts(part: Seasons, rows: IntArray, cuts: IntArray) -> IntArray:
+    """Those that leave enough cycles on each side for a pattern to have recurred."""
+    turns = part.cycle.turns[rows]
+    least = FEWEST_CYCLES * (1 if part.cycle.groups is None else 7) - 1 / part.cycle.seasons - 1e-9
+    return cuts[(turns[cuts - 1] - turns[0] >= least) & (turns[-1] - turns[cuts] >= least)]
+
+
+def _sides(
+    response: Response, u: FloatArray, rho: float, position: int
+) -> tuple[Response, Response]:
+    """The seasons fitted to each side, as far as their cycles recur on both."""
+    rows, own, found = response.rows, response.pattern.parts, []
+    parts = {
+        name: own.get(name) or part._replace(effect=0 * part.effect)
+        for name, part in response.seasons.parts.items()
+    }
+    free = [name for name, part in parts.items() if len(_cuts(part, rows, np.array([position])))]
+    W = np.vstack([np.ones(len(response.factor)), *(parts[name].waves for name in free)])
+    penalty = response.pattern.penalty + len(W) * np.log(len(u))
+    for side in (slice(position), slice(position, None)):
+        params = gls(u[side], W[:, rows[side]], rho, response.scales[rows[side]])[0]
+        moved, first = {}, 1
+        for name in free:
+            part, last = parts[name], first + len(parts[name].waves)
+            effect, first = part.effect + params[first:last] @ part.waves, last
+            effect -= np.average(effect[rows], weights=response.factor[rows])
+            moved[name] = part._replace(effect=effect)
+        found += [replace(response, pattern=Pattern(parts | moved, penalty))]
+    return found[0], found[1]
