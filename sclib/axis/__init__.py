@@ -6,7 +6,14 @@ what comes next. Labels become times by one parser, and times get their `Calenda
 
 from sclib.axis._axis import Axis, Units, measured, named
 from sclib.axis._calendar import Calendar, lagged, warn_of_irregular
-from sclib.axis._cycles import FEWEST_CYCLES, Cycle, calendar_cycles, cycle, unfinished_cycles, years
+from sclib.axis._cycles import (
+    FEWEST_CYCLES,
+    Cycle,
+    calendar_cycles,
+    cycle,
+    unfinished_cycles,
+    years,
+)
 from sclib.axis._dates import (
     DAY_ORDER_OPTIONS,
     Dates,

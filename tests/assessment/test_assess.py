@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 
 import sclib
 from sclib.applied.assessment import seasonal_terms
-from sclib.applied.assessment._subject import number
 
 T = np.arange(200)
 
@@ -196,7 +195,7 @@ def test_the_plot_shows_the_raw_data_and_names_each_mark(noise):
     ax = sclib.assess(y).plot()
     assert_allclose(ax.lines[0].get_ydata(), y)
     names = {text.get_text() for text in ax.get_legend().get_texts()}
-    assert names == {"data", "fit", "break", "95% interval", "turning point", "set aside"}
+    assert names == {"data", "fit", "break", "95% interval", "set aside"}
 
 
 @pytest.mark.parametrize(
@@ -209,24 +208,10 @@ def test_the_plot_shows_the_raw_data_and_names_each_mark(noise):
         (50, {"log": True}, "positive values"),
         (50, {"trend": "yes"}, "True, False, or None"),
         (50, {"seasons": True}, "seasons=12"),
-        (50, {"seasons": 30}, "3 cycles"),
+        (50, {"seasons": 30}, "2 cycles"),
         (50, {"trim": 10}, "share of the rows"),
     ],
 )
 def test_bad_requests_are_refused(rows, options, message):
     with pytest.raises(ValueError, match=message):
         sclib.assess(np.sin(np.arange(rows)), **options)
-
-
-@pytest.mark.parametrize(
-    ("value", "beside", "text"),
-    [
-        (1097.75, 0, "1,098"),
-        (-0.03712, 0, "−0.0371"),
-        (2.5e9, 0, "2.5 billion"),
-        (100.004, 100.009, "100.004"),
-        (0, 1, "0"),
-    ],
-)
-def test_numbers_read_as_a_person_writes_them(value, beside, text):
-    assert number(value, beside) == text

@@ -1,7 +1,6 @@
 """The verdict on one series or regression, from a comparison of its explanations."""
 
 from sclib.applied.assessment._assessment import Assessment, Form
-from sclib.applied.assessment._seasons import seasonal_terms
 from sclib.applied.assessment._entry import assess
 from sclib.applied.assessment._limits import (
     checked_trim,
@@ -10,6 +9,7 @@ from sclib.applied.assessment._limits import (
     shortest_segment,
 )
 from sclib.applied.assessment._power import Noise, breaks_in, noise
+from sclib.applied.assessment._seasons import seasonal_terms
 from sclib.applied.assessment._watch import Watch, drifts, watch
 
 __all__ = [

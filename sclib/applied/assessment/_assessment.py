@@ -231,7 +231,9 @@ class Assessment(Result):
     def _pvalue_with(self, draws: int) -> float:
         """The p-value from up to so many draws. They stop once it is known well enough."""
         finding = self._finding
-        return self._with_seasons(finding.test.calibrated(1 / (1 + draws), finding.seed, draws).pvalue)
+        return self._with_seasons(
+            finding.test.calibrated(1 / (1 + draws), finding.seed, draws).pvalue
+        )
 
     def _overruled(self, qvalue: float) -> Assessment:
         """The same with no break established, because among many series its q-value is too high."""

@@ -20,8 +20,8 @@ _WORK = 5_000_000
 _ENOUGH = 15
 #: By chance, more breaks than this hardly ever pay a higher price than the first do.
 _BREAKS = 2
-#: The stable model is only an estimate, and may be too tame. So a break must also beat a fixed
-#: distribution, that of a search over dates: this much deviance, and a χ² with 2 degrees of freedom.
+#: The stable model is only an estimate, and may be too tame. So a break must also beat the
+#: distribution of a search over dates: this much deviance, and a χ² with 2 degrees of freedom.
 _BY_CHANCE = 4.0
 #: A series that is flat between more steps than this counts events: its steps are its noise.
 _STEPS = 6
@@ -41,13 +41,14 @@ class Stable:
 
     @classmethod
     def of(cls, y: FloatArray, fit: Explanation, rivals: Rivals) -> "Stable":
+        if is_staircase(y):  # its own steps, but a crash among them must not recur in every draw
+            steps = np.diff(y, prepend=y[0])
+            far = FAR * np.median(np.abs(steps[np.abs(steps) > TIED]))
+            walk = Errors(0.0, 1.0, 0.0, 0.0, 0.0, np.inf)
+            return cls(0 * y, walk, steps.clip(-far, far) * rivals.weights, rivals, True)
         u = fit.resid(y)
-        shocks, mean = fit.errors.shocks(u) * rivals.weights, y - u / rivals.scales
-        if is_staircase(y):  # a crash among small steps must not recur in every draw
-            steps = np.abs(np.diff(y))
-            far = FAR * np.median(steps[steps > TIED])
-            return cls(mean, fit.errors, shocks.clip(-far, far), rivals, True)
-        return cls(mean, fit.errors, shocks, rivals, is_sparse(y))
+        shocks = fit.errors.shocks(u) * rivals.weights
+        return cls(y - u / rivals.scales, fit.errors, shocks, rivals, is_sparse(y))
 
     def draw(self, count: int, rng: np.random.Generator) -> FloatArray:
         """A response in each row."""

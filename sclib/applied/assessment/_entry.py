@@ -82,7 +82,9 @@ def assess(
     is_dynamic = bool(columns) and Feedback.of(sample) is not None
     trends = _options("trend", True if has_time else trend)
     logs = _options("log", False if log is None and columns else log)
-    diffs = _options("diff", False if diff is None and (axis.is_cross_section or is_dynamic) else diff)
+    diffs = _options(
+        "diff", False if diff is None and (axis.is_cross_section or is_dynamic) else diff
+    )
     if logs == (True,) and raw.min() <= 0:
         raise ValueError(
             f"log=True needs positive values, but the least {sample.response!r} is {raw.min():g}."

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sclib._common import BoolArray, FloatArray, IntArray
+from sclib._common import BoolArray, FloatArray
 
 #: In robust standard deviations. Normal noise goes this far once in 150,000 observations.
 FAR = 4.5
 #: In the series' own standard deviations: smaller differences are rounding error.
 TIED = 1e-9
 #: The usual level is the median of so many neighbours, which two wild values cannot move.
-_NEIGHBOURS = 5
+NEIGHBOURS = 5
 #: A noisy spell is judged by so many observations around it.
 _SPELL_WINDOW = 41
 #: Changes that are rarer than this share, or than this count, are not the nature of the series.
@@ -37,10 +37,10 @@ class Span(NamedTuple):
 
 def episodes(u: FloatArray, scales: FloatArray, is_cut: BoolArray, longest: int) -> list[Span]:
     """Those with observations on both sides. Once the plainest are out, the search is repeated."""
-    found, rows, noise = [], np.arange(len(u)), _noise(u, scales)
-    while len(rows) > 2 * _NEIGHBOURS:
+    found, rows, noises = [], np.arange(len(u)), _noises(u, scales)
+    while len(rows) > 2 * NEIGHBOURS:
         cuts = np.append(is_cut[rows], True)
-        if not (new := _plainest(u[rows], noise[rows], cuts, longest)):
+        if not (new := _plainest(u[rows], noises[:, rows], cuts, longest)):
             break
         found += [Span(rows[start], rows[end - 1] + 1, depth) for start, end, depth in new]
         rows = np.delete(rows, np.concatenate([np.arange(one.start, one.end) for one in new]))
@@ -49,7 +49,7 @@ def episodes(u: FloatArray, scales: FloatArray, is_cut: BoolArray, longest: int)
 
 def last_stretch(u: FloatArray, scales: FloatArray, is_cut: BoolArray, longest: int) -> Span | None:
     """An episode that has not ended. It is judged against the moves just before it."""
-    n, noise, usual, found = len(u), _noise(u, scales), _usual(u), []
+    n, noise, usual, found = len(u), _noises(u, scales).max(axis=0), _usual(u), []
     for length in range(1, min(longest, n // 3) + 1):
         start, moves = n - length, _means(u, length)[1:] - usual[1 : n - length + 1]
         earlier = moves[: max(len(moves) - length, 1)]
@@ -71,33 +71,41 @@ def yearly(u: FloatArray, turns: FloatArray) -> BoolArray:
     from scipy.ndimage import median_filter
 
     a_year = len(u) / np.ptp(turns)
-    away = u - median_filter(u, max(int(a_year / 3) | 1, _NEIGHBOURS), mode="mirror")
-    far = FAR * np.maximum(_noise(u, np.ones(len(u)), local=False), _sd(away, 0.5))
+    away = u - median_filter(u, max(int(a_year / 3) | 1, NEIGHBOURS), mode="mirror")
+    far = FAR * np.maximum(_noises(u, np.ones(len(u)))[0], _sd(away, 0.5))
     found, reach = np.zeros(len(u), dtype=bool), max(_MOVEABLE / 365, 1 / a_year)
     others = np.arange(1, np.ptp(turns) + 1)
     for wild in (np.flatnonzero(away > far), np.flatnonzero(away < -far)):
         then = turns[wild, None] + np.r_[-others, others]
         first, last = (np.searchsorted(turns[wild], then + side) for side in (-reach, reach))
-        recurs, could = (last > first).sum(axis=1), ((turns[0] <= then) & (then <= turns[-1])).sum(1)
+        recurs, could = (
+            (last > first).sum(axis=1),
+            ((turns[0] <= then) & (then <= turns[-1])).sum(1),
+        )
         found[wild] = recurs >= np.maximum(could / 2, 1)
     return found
 
 
-def _plainest(u: FloatArray, noise: FloatArray, is_cut: BoolArray, longest: int) -> list[Span]:
+def _plainest(u: FloatArray, noises: FloatArray, is_cut: BoolArray, longest: int) -> list[Span]:
     """The episodes that explain most, among those that are no neighbours of each other."""
     from scipy.ndimage import median_filter
 
-    n, typical, candidates = len(u), np.median(noise), []
+    n, noise, candidates = len(u), noises.max(axis=0), []
+    local = np.maximum(noises[1], np.median(noises[1]))
     before, after = _usual(u), _usual(u[::-1])[::-1]
     # The stretch between two dips stands apart from its neighbours too, but not from this.
-    broad = median_filter(u, min(4 * max(longest, _NEIGHBOURS), n) | 1, mode="mirror")
+    broad = median_filter(u, min(4 * max(longest, NEIGHBOURS), n) | 1, mode="mirror")
     for length in range(1, min(longest, n // 3) + 1):
         starts = np.arange(1, n - length)
-        inside, sides = _means(u, length)[starts], np.array([before[starts], after[starts + length]])
+        inside, sides = (
+            _means(u, length)[starts],
+            np.array([before[starts], after[starts + length]]),
+        )
         drift = np.median(inside - sides[0])
         moves = inside - sides - [[drift], [-drift]]
         sign, depth = np.sign(moves[0]), np.abs(moves).min(axis=0)
-        sd = np.maximum(_sd(moves[0], 0.5) / typical, _contrast(length)) * noise[starts]
+        usual = _sd((moves[0] / local[starts].clip(TIED))[local[starts] > TIED], 0.5)
+        sd = np.maximum(usual * local[starts], _contrast(length) * noise[starts])
         is_whole = (is_cut[starts] & is_cut[starts + length]) | (length == 1)
         for i in np.flatnonzero((depth > FAR * sd) & (moves.prod(axis=0) > 0) & is_whole):
             start = int(starts[i])
@@ -109,25 +117,25 @@ def _plainest(u: FloatArray, noise: FloatArray, is_cut: BoolArray, longest: int)
     for _, one in sorted(candidates, reverse=True):
         if is_free[one.start : one.end].all():
             found += [one]
-            is_free[max(one.start - _NEIGHBOURS, 0) : one.end + _NEIGHBOURS] = False
+            is_free[max(one.start - NEIGHBOURS, 0) : one.end + NEIGHBOURS] = False
     return found
 
 
-def _noise(u: FloatArray, scales: FloatArray, local: bool = True) -> FloatArray:
-    """Each observation's sd, from the tail of the changes, or from their bulk in a noisy spell."""
+def _noises(u: FloatArray, scales: FloatArray) -> FloatArray:
+    """Each observation's sd, in two rows: by the tail of all changes, and by the bulk near it."""
     from scipy.ndimage import percentile_filter
 
     changes = np.diff(u, prepend=u[1])
     changes = (changes - np.median(changes)) * np.minimum(scales, np.roll(scales, 1))
     sd = max(_sd(changes, 1 - np.clip(_FEW / len(u), _RARE, 0.25)), TIED)
-    spells = percentile_filter(np.abs(changes), 75, _SPELL_WINDOW) / _normal(0.75) if local else 0.0
-    return np.asarray(np.maximum(spells, sd) / np.sqrt(2) / scales)
+    spells = percentile_filter(np.abs(changes), 75, _SPELL_WINDOW) / _normal(0.75)
+    return np.asarray(np.broadcast_arrays(sd, spells) / np.sqrt(2) / scales)
 
 
 def _usual(u: FloatArray) -> FloatArray:
     """For each position from 0 to n, the median of the observations just before it."""
-    padded = np.concatenate([u[:1].repeat(_NEIGHBOURS), u])
-    return np.asarray(np.median(sliding_window_view(padded, _NEIGHBOURS), axis=1))
+    padded = np.concatenate([u[:1].repeat(NEIGHBOURS), u])
+    return np.asarray(np.median(sliding_window_view(padded, NEIGHBOURS), axis=1))
 
 
 def _means(u: FloatArray, length: int) -> FloatArray:
@@ -136,11 +144,13 @@ def _means(u: FloatArray, length: int) -> FloatArray:
 
 def _contrast(length: int) -> float:
     """The sd of such a mean less the usual level, in independent noise of sd 1."""
-    return float(np.sqrt(1 / length + np.pi / 2 / _NEIGHBOURS))
+    return float(np.sqrt(1 / length + np.pi / 2 / NEIGHBOURS))
 
 
 def _sd(values: FloatArray, share: float) -> float:
     """A standard deviation around 0 that ignores all but this share of the smallest values."""
+    if not len(values):
+        return 0.0
     rank = min(int(share * len(values)), len(values) - 1)
     return float(np.partition(np.abs(values), rank)[rank] / _normal(share))
 

@@ -73,7 +73,9 @@ class Estimates:
 
         if not self.chosen.wanders:
             return np.zeros(len(self.y))
-        return np.asarray(gaussian_filter1d(self.y - self.mean, _SMOOTHING * len(self.y), mode="nearest"))
+        return np.asarray(
+            gaussian_filter1d(self.y - self.mean, _SMOOTHING * len(self.y), mode="nearest")
+        )
 
     @cached_property
     def chart(self) -> FloatArray:

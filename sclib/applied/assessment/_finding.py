@@ -86,8 +86,10 @@ def find(subject: Subject, alpha: float) -> Finding:
         if positions:
             rivals = replace(rivals, weights=rivals.weights * spread.mean() / spread)
     test = searched(y, rivals, _fitted_waves(response)).calibrated(alpha, seed)
-    found = Finding(response, rivals, test, seed, reshaped, holidays, spans, late, positions, spread)
-    if reason := doubt(Estimates(y, rivals, test.chosen)):
+    found = Finding(
+        response, rivals, test, seed, reshaped, holidays, spans, late, positions, spread
+    )
+    if reason := doubt(Estimates(y, rivals, test.chosen), test.price, subject.options.is_dynamic):
         return replace(found, test=test.overruled(), doubt=reason)
     return found
 
@@ -99,7 +101,7 @@ def _holidays(subject: Subject) -> BoolArray:
         return rows < 0
     y, rivals = (subject.raw - subject.raw.mean()) / subject.raw.std(), subject.rivals(rows)
     y = y - seasonal_pattern(y, rows, rivals.terms, cycles, False).effect
-    found = yearly(y - _stable_part(y, rivals) @ rivals.terms[KINK:], year.turns)
+    found = yearly(y - gls(y, rivals.terms, 1.0, rivals.weights)[0] @ rivals.terms, year.turns)
     return found & subject.has_room(rows[~found])
 
 
@@ -110,7 +112,7 @@ def _without_episodes(
     rows, spans, late = np.flatnonzero(is_ordinary), list[Span](), None
     draft, kept = _draft(subject, rows, alpha), rows
     for turn in range(_ROUNDS):
-        found, late = _episodes(draft.response, is_ordinary)
+        found, late = _episodes(draft, is_ordinary)
         if draft.response.seasons.parts and turn < _ROUNDS - 1:
             deepest = max((one.depth for one in found if one.start in kept), default=0.0)
             found = [one for one in found if one.depth >= deepest / 2 or one.start not in kept]
@@ -121,11 +123,17 @@ def _without_episodes(
     return draft, _merged(spans, draft.response.rows), late
 
 
-def _episodes(response: Response, is_ordinary: BoolArray) -> tuple[list[Span], Span | None]:
+def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span | None]:
     """Those to set aside, and one at the end that is long enough to be a regime."""
-    subject, size = response.subject, response.subject.options.size
-    terms = np.vstack([response.rivals.time(subject.slots), subject.X])
-    u = response.values - _stable_part(response.y, response.rivals) @ terms
+    response, subject = draft.response, draft.response.subject
+    u, size = response.values, subject.options.size
+    if subject.columns:
+        regimes = np.searchsorted(response.rows[[*draft.first.positions]], range(len(u)), "right")
+        slopes = Estimates(response.y, response.rivals, draft.first).params[regimes, KINK + 1 :]
+        u = u - (slopes * subject.X.T).sum(axis=1)
+    ends = np.array_split(response.rows, size)  # a drift that no wild value at an end can tilt
+    rise, run = (np.median(v[ends[-1]]) - np.median(v[ends[0]]) for v in (u, subject.slots))
+    u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.scales * (1.0 if given is None else given / given.mean())
     longest = 1 if subject.axis.is_cross_section else longest_episode(len(u), size)
@@ -147,12 +155,6 @@ def _episodes(response: Response, is_ordinary: BoolArray) -> tuple[list[Span], S
         if last.end - last.start < size:
             return [*found, late], None
     return found, late
-
-
-def _stable_part(y: FloatArray, rivals: Rivals) -> FloatArray:
-    """The coefficients of time and the regressors, from the changes, which a break hardly moves."""
-    rho = float(not (rivals.axis and rivals.axis.is_cross_section))
-    return gls(y, rivals.terms, rho, np.ones(len(y)))[0][KINK:]
 
 
 def _covered(spans: list[Span], n: int) -> BoolArray:
@@ -185,7 +187,9 @@ def _draft(subject: Subject, rows: IntArray, alpha: float) -> _Draft:
     logged = _drafted(plain.response.refitted(log=True), rows, alpha)
     y = logged.response.y
     is_steady = np.ptp(y) > 0 and abs(np.corrcoef(y, slots)[0, 1]) > _STEADY
-    gain = np.subtract(*(d.first.priced(_USUAL_PRICE) + d.response.penalty for d in (plain, logged)))
+    gain = np.subtract(
+        *(d.first.priced(_USUAL_PRICE) + d.response.penalty for d in (plain, logged))
+    )
     return logged if gain > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
 
 

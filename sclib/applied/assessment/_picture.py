@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sclib._common import FloatArray, IntArray
-from sclib.applied.assessment._episodes import Span
+from sclib.applied.assessment._episodes import NEIGHBOURS, Span
 from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._explanations import Explanation
 from sclib.applied.assessment._finding import Finding
@@ -184,12 +184,14 @@ class Picture:
         """Its usual level is what its own seasons and regressors would give, going by one side."""
         response, (gain, offset) = self.finding.response, self._seasonal
         rows, raw = np.arange(span.start, span.end), self.finding.subject.raw
-        sides = (np.searchsorted(response.rows, span[:2]) - [1, 0]).clip(0, len(response.y) - 1)
-        levels = []
-        for side, at in zip(sides, response.rows[sides], strict=True):
+        split, levels = int(np.searchsorted(response.rows, span.start)), []
+        earlier, later = np.split(np.arange(len(response.y)), [split])
+        sides = [side[:NEIGHBOURS] for side in (earlier[::-1], later) if len(side)]
+        for side in sides[0], sides[-1]:
+            at = response.rows[side[0]]
             y = self.estimates.params[self.regimes[at]] @ self._terms[:, rows]
-            y += (response.y if self._is_walk else self.course[response.rows])[side]
-            y -= self.estimates.mean[side]
+            if self.chosen.wanders or self.curve is not None:
+                y += np.median((response.y - self.estimates.mean)[side])
             usual = gain[rows] * self._plain(y, np.full(len(rows), at)) + offset[rows]
             levels += [float(usual.mean().clip(raw.min(), raw.max()))]
         own = float(raw[rows].mean())
@@ -210,10 +212,13 @@ class Picture:
 
     @cached_property
     def _reshaped(self) -> int:
-        """Where the seasons change. A break in the mean within a cycle of that is the same event."""
+        """Where the seasons change. A break in the mean within a cycle is the same event."""
         found, response = self.finding.reshaping, self.finding.response
         assert found is not None
-        own, turns = response.position(found.position), response.seasons.parts[found.name].cycle.turns
+        own, turns = (
+            response.position(found.position),
+            response.seasons.parts[found.name].cycle.turns,
+        )
         near = (at for at in self.positions if abs(turns[at] - turns[own]) < 1)
         return min(near, key=lambda at: abs(at - own), default=own)
 
@@ -261,5 +266,7 @@ class Picture:
         """The same over all the seasons that occur, on each side of a break in them."""
         found, response = self.finding.reshaping, self.finding.response
         side = 1 * (self._all >= (response.position(found.position) if found else 0))
-        gain, offset = (np.bincount(side, part) / np.bincount(side).clip(1) for part in self._seasonal)
+        gain, offset = (
+            np.bincount(side, part) / np.bincount(side).clip(1) for part in self._seasonal
+        )
         return gain[side], offset[side]

@@ -25,7 +25,7 @@ def chart(found: Assessment, ax: Axes | None) -> Axes:
     def once(label: str) -> str | None:
         return None if label in ax.get_legend_handles_labels()[1] else label
 
-    label = "fit, averaged over the seasons" if found.form.seasons else "fit"
+    label = "fit, without seasons" if found.form.seasons else "fit"
     for rows in np.split(np.arange(len(raw)), found.positions):
         width = 1.0 if subject.columns else 1.8
         ax.plot(x[rows], fit[rows], color=BLUE, linewidth=width, label=once(label))
@@ -36,7 +36,10 @@ def chart(found: Assessment, ax: Axes | None) -> Axes:
         ax.axvline(x[change.position - 1], color=GREEN, linestyle=":", linewidth=1.4, label=named)
     edges = set(found.positions)
     for change in picture.of_kind("episode"):
-        rows, edges = np.arange(change.position, change.stop), edges | {change.position, change.stop}
+        rows, edges = (
+            np.arange(change.position, change.stop),
+            edges | {change.position, change.stop},
+        )
         if change is picture.recent:
             rows = np.append(rows[0] - 1, rows)
             ax.plot(x[rows], raw[rows], color=RED, linewidth=1.4, label="recent jump")

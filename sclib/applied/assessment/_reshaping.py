@@ -1,4 +1,4 @@
-"""A break in the seasons: the library's supF test on their waves, beside a first fit of the mean."""
+"""A break in the seasons: a supF test on their waves, beside a first fit of the mean."""
 
 from dataclasses import dataclass, replace
 

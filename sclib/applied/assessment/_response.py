@@ -9,6 +9,7 @@ from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.applied.assessment._errors import GIVEN
 from sclib.applied.assessment._explanations import Rivals
 from sclib.applied.assessment._seasons import (
+    NO_PATTERN,
     Pattern,
     likeliest_cycle,
     proportions,
@@ -22,7 +23,7 @@ _CLOSED = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The data are `factor` × g(`centre` + `unit` × (`values` + the pattern)), with g = exp if `log`.
+    """The data are `factor` × g(`centre` + `unit` × (`values` + seasons)), with g = exp if `log`.
 
     The explanations are fitted to `y`, which are the values in `rows`. The other observations are
     in episodes, on holidays, or in seasons that are closed.
@@ -32,9 +33,9 @@ class Response:
     rows: IntArray
     log: bool
     factor: FloatArray
-    pattern: Pattern = Pattern({})
+    pattern: Pattern = NO_PATTERN
     #: The pattern that `factor` is made of.
-    multiplying: Pattern = Pattern({})
+    multiplying: Pattern = NO_PATTERN
 
     @classmethod
     def of(
@@ -57,7 +58,7 @@ class Response:
 
     def refitted(self, mean: FloatArray | None = None, log: bool = False) -> "Response":
         """With its additive seasons fitted afresh, on a logarithmic scale if it is to be `log`."""
-        plain = replace(self, log=self.log or log, pattern=Pattern({}))
+        plain = replace(self, log=self.log or log, pattern=NO_PATTERN)
         subject, seasons, rows = self.subject, self.subject.options.seasons, self.rows
         cycles = subject.cycles
         if seasons is None and not cycles:

@@ -48,6 +48,9 @@ class Pattern(NamedTuple):
         return np.vstack([part.waves for part in self.parts.values()])
 
 
+NO_PATTERN = Pattern({})
+
+
 def likeliest_cycle(y: FloatArray, rows: IntArray, axis: Axis) -> dict[str, Cycle]:
     """The period at which the changes repeat most clearly, for an axis that suggests none."""
     if (span := years(axis.scale)) is not None and span > 0.9 * axis.slots[-1]:
@@ -87,7 +90,7 @@ def seasonal_pattern(
         return best_errors(u - u.mean(), weights, (0, 1))[0] + penalty, Pattern(parts, penalty)
 
     unseasonal = {rho: gls(y, X, rho, weights)[1] for rho in (0.0, 1.0)}
-    least, pattern = np.inf if forced else min(fit({}, rho)[0] for rho in unseasonal), Pattern({})
+    least, pattern = np.inf if forced else min(fit({}, rho)[0] for rho in unseasonal), NO_PATTERN
     for name, one in cycles.items():
         kept = {name: part.waves for name, part in pattern.parts.items()}
         choices = [_waves(one, harmonics) for harmonics in _choices(one, n)]
@@ -101,7 +104,7 @@ def seasonal_pattern(
     # A few steps that happen to share a season are no pattern: it would add steps to other years.
     if pattern.parts and not forced:
         adjusted = y - np.asarray(pattern.effect)[rows]
-        return Pattern({}) if _roughness(adjusted) > _ROUGHER * _roughness(y) else pattern
+        return NO_PATTERN if _roughness(adjusted) > _ROUGHER * _roughness(y) else pattern
     return pattern
 
 

@@ -13,7 +13,7 @@ from sclib.models import Sample
 
 
 class Options(NamedTuple):
-    """The answers that are open. `seasons` is a period, True, False, or None to let the data say."""
+    """The open answers. `seasons` is a period, True, False, or None if it is open too."""
 
     trends: tuple[bool, ...]
     logs: tuple[bool, ...]

@@ -15,6 +15,7 @@ def changes(picture: Picture) -> pd.DataFrame:
     labels = picture.finding.subject.labels
     dates = [labels([one.position])[0] if one.position else None for one in picture.changes]
     found["date"] = pd.Series(dates, dtype=object)
+    found["term"] = pd.Series([one.term for one in picture.changes], dtype=object)
     types = {"position": int, "end": "Int64", "before": float, "after": float}
     return found[["kind", "position", "date", "end", "term", "before", "after"]].astype(types)
 

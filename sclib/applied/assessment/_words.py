@@ -65,7 +65,12 @@ class Words:
 
     @property
     def remarks(self) -> tuple[str, ...]:
-        parts = self._on_the_verdict(), self._on_the_form(), self._on_seasons(), self._on_the_noise()
+        parts = (
+            self._on_the_verdict(),
+            self._on_the_form(),
+            self._on_seasons(),
+            self._on_the_noise(),
+        )
         return tuple(f"{sentence}." for part in parts for sentence in part)
 
     @property
@@ -103,6 +108,8 @@ class Words:
         return {
             "unit root": "its errors wander as if they had a unit root, so there is no long-run "
             "relation that could be called stable or broken",
+            "wanders": "it moves more than its lags explain, but a level that wanders does as well "
+            "as breaks do",
             "curve": "it moves, but a smooth curve fits it as well as breaks do",
             "repeats": f"the best explanation leaves a pattern that repeats every {doubt.lag} "
             "observations",
@@ -122,7 +129,7 @@ class Words:
 
     @property
     def _swing(self) -> str:
-        """The largest move around a turning point: of the trend if there is one, or of the level."""
+        """The largest move around a turning point: of the trend if it has one, or of the level."""
         picture, points, date = self.picture, self.found._mean_turns, self.subject.date
         levels, time = picture.levels_at_average, self.subject.axis.time
         if self.found.form.trend:
@@ -152,7 +159,7 @@ class Words:
         elif found.positions:
             yield f"A stable series would seldom look like this by chance ({p})"
         elif found.pvalue <= found.alpha:
-            yield f"Breaks fit better than any stable explanation ({p}), but that does not show one"
+            yield f"Breaks fit better than any stable explanation ({p}), but that is not enough"
         else:
             yield f"What breaks would explain is within the reach of chance ({p})"
         if finding.doubt and finding.doubt.reason == "unit root":
@@ -161,7 +168,7 @@ class Words:
             yield f"To allow for that pattern, pass seasons={finding.doubt.lag}"
         elif self.picture.recent:
             enough = max(2 * self.subject.options.size, 2 * self._length(self.picture.recent))
-            yield f"Whether the recent jump lasts will show once about {enough} observations follow it"
+            yield f"Whether the jump lasts will show once about {enough} observations follow it"
         elif found.verdict == "unclear":
             if found.turning_points:
                 yield f"The chart turns after {self._dates(found.turning_points)}"
@@ -188,7 +195,9 @@ class Words:
 
     def _at(self, position: int, picture: Picture | None = None) -> str:
         """All that happens at a break. Of many coefficients, the two that move the fit most."""
-        here = [one for one in (picture or self.picture).of_kind(*BREAKS) if one.position == position]
+        here = [
+            one for one in (picture or self.picture).of_kind(*BREAKS) if one.position == position
+        ]
         sds = dict(zip(self.subject.columns, self.subject.regressors.std(axis=1), strict=True))
         effects = [one for one in here if one.kind == "coefficient"]
         effects.sort(key=lambda one: -abs(one.after - one.before) * sds[str(one.term)])
@@ -247,7 +256,9 @@ class Words:
         found = self.picture.of_kind("variance")
         if not self.found.form.log:
             return found
-        return [c._replace(before=c.before / c.levels[0], after=c.after / c.levels[1]) for c in found]
+        return [
+            c._replace(before=c.before / c.levels[0], after=c.after / c.levels[1]) for c in found
+        ]
 
     def _on_the_noise(self) -> Iterator[str]:
         for one in self._variances:
@@ -284,7 +295,9 @@ class Words:
     def _on_seasons(self) -> Iterator[str]:
         finding = self.found._finding
         if names := list(finding.response.seasons.parts):
-            seasons = self.picture.seasonal(np.full(len(self.subject.raw), self.picture.course.mean()))
+            seasons = self.picture.seasonal(
+                np.full(len(self.subject.raw), self.picture.course.mean())
+            )
             span = number(float(np.ptp(seasons[~finding.holidays])), 3)
             size = f", whose high is about {span} above its low" * (finding.reshaping is None)
             yield f"It has a seasonal pattern, by {joined(names)}{size}. That is allowed for"
@@ -298,7 +311,9 @@ class Words:
             what = {"month": "time of year", "quarter": "time of year"}.get(untried[0], untried[0])
             yield (
                 f"A pattern by {what} could not be tried, since the data do not go through that "
-                "cycle twice" + ". Such a pattern could pass for a break" * bool(self.found.positions)
+                "cycle twice"
+                + ". Such a pattern could pass for a break"
+                * bool(self.found.positions)
             )
 
     @property
