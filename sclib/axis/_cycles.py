@@ -71,7 +71,8 @@ def calendar_cycles(index: pd.Index) -> list[str]:
 
 def unfinished_cycles(index: pd.Index) -> list[str]:
     """The cycles that these labels could show, if only there were more of them."""
-    return [name for name, turns in _turns(index).items() if turns < FEWEST_CYCLES]
+    found = [name for name, turns in _turns(index).items() if turns < FEWEST_CYCLES]
+    return [name for name in found if name != "day of the month"]  # which few series have
 
 
 def _turns(index: pd.Index) -> dict[str, float]:

@@ -72,7 +72,7 @@ def yearly(u: FloatArray, turns: FloatArray) -> BoolArray:
 
     a_year = len(u) / np.ptp(turns)
     away = u - median_filter(u, max(int(a_year / 3) | 1, NEIGHBOURS), mode="mirror")
-    far = FAR * np.maximum(_noises(u, np.ones(len(u)))[0], _sd(away, 0.5))
+    far = max(FAR * _sd(away, 0.75), TIED)
     found, reach = np.zeros(len(u), dtype=bool), max(_MOVEABLE / 365, 1 / a_year)
     others = np.arange(1, np.ptp(turns) + 1)
     for wild in (np.flatnonzero(away > far), np.flatnonzero(away < -far)):
@@ -82,7 +82,9 @@ def yearly(u: FloatArray, turns: FloatArray) -> BoolArray:
             (last > first).sum(axis=1),
             ((turns[0] <= then) & (then <= turns[-1])).sum(1),
         )
-        found[wild] = recurs >= np.maximum(could / 2, 1)
+        is_yearly, is_first = recurs >= np.maximum(could / 2, 1), np.diff(wild, prepend=-2) > 1
+        # Where wild values are common, a few recur by chance.
+        found[wild] = is_yearly & (2 * is_yearly[is_first].sum() > is_first.sum())
     return found
 
 

@@ -84,7 +84,8 @@ def find(subject: Subject, alpha: float) -> Finding:
         shocks = first.errors.shocks(first.resid(y)) * rivals.weights
         positions, spread = _spells(shocks, subject.axis[response.rows], alpha, seed)
         if positions:
-            rivals = replace(rivals, weights=rivals.weights * spread.mean() / spread)
+            sds = np.maximum(spread, _QUIETEST * spread.mean())
+            rivals = replace(rivals, weights=rivals.weights * sds.mean() / sds)
     test = searched(y, rivals, _fitted_waves(response)).calibrated(alpha, seed)
     found = Finding(
         response, rivals, test, seed, reshaped, holidays, spans, late, positions, spread
@@ -136,7 +137,9 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.scales * (1.0 if given is None else given / given.mean())
-    longest = 1 if subject.axis.is_cross_section else longest_episode(len(u), size)
+    # A cross-section has no stretches of time, and a staircase consists of them.
+    has_none = subject.axis.is_cross_section or is_staircase(response.y)
+    longest = 1 if has_none else longest_episode(len(u), size)
 
     def along(rows: IntArray) -> tuple[FloatArray, FloatArray, BoolArray]:
         return u[rows], scales[rows], subject.axis[rows].is_cut
@@ -257,7 +260,7 @@ def _spells(
         positions = test.calibrated(alpha, seed + 1).chosen.positions
     starts = np.array([0, *positions])
     means = np.add.reduceat(sizes, starts) / np.diff([*starts, n])
-    spread = np.sqrt(np.pi / 2) * np.maximum(means, _QUIETEST * sizes.mean())
+    spread = np.sqrt(np.pi / 2) * means
     positions = tuple(position + GIVEN for position in positions)
     return positions, np.repeat(spread, np.diff([0, *positions, len(shocks)]))
 

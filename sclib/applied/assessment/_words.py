@@ -155,7 +155,7 @@ class Words:
         if draws and np.isclose(found.pvalue, 1 / (1 + draws)):
             p = f"p ≤ {pvalue(found.pvalue).lstrip('< ')}, the least that {draws} draws can give"
         if found._qvalue is not None:
-            yield f"Among so many series, one like this may occur by chance (q = {found._qvalue:.3f})"
+            yield f"Among so many series, one like this may be chance (q = {found._qvalue:.3f})"
         elif found.positions:
             yield f"A stable series would seldom look like this by chance ({p})"
         elif found.pvalue <= found.alpha:
@@ -231,18 +231,18 @@ class Words:
             yield told[0].upper() + told[1:]
 
     def _episode(self, one: Change) -> str:
-        date, length = self.subject.date, self._length(one)
+        date, values = self.subject.date, self.subject.raw[one.position : one.stop]
         usual, own, later = numbers(_without_dust([one.before, one.after, one.levels[1]]))
         name = self.subject.sample.response if self.subject.columns else self.subject.name
-        own, against = "an average of " * (length > 1) + own, f"against a usual {usual}"
+        own, against = "an average of " * bool(np.ptp(values)) + own, f"against a usual {usual}"
         if one is self.picture.recent:
             verb = "jumps" if one.after > one.before else "drops"
             return f"{name} {verb} to {own} after {date(one.position)}, {against}"
-        if length == 1:
+        if len(values) == 1:
             return f"one value, at {date(one.stop)}, is {own}, {against}"
         span = f"from {date(one.position + 1)} to {date(one.stop)}"
         if one.position == 0 or one.stop == len(self.subject.raw):
-            return f"{span} {name} has {own}, {against}"
+            return f"{span} {name} is at {own}, {against}"
         is_back = abs(one.levels[1] - one.before) <= (1 - _BACK) * abs(one.after - one.before)
         then = "comes back" if is_back else f"goes on at about {later}"
         return f"{span} {name} {_verb(one)} to {own}, {against}, and then {then}"
