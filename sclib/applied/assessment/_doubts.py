@@ -1,6 +1,8 @@
 """The checks of the chosen explanation. One that fails makes the verdict "unclear"."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +17,10 @@ from sclib.applied.assessment._scan import KINK, gls
 
 #: A polynomial of a higher degree is no longer one smooth curve to the eye.
 _DEGREE = 8
+#: The steepest S-curve takes about four times this share of the sample to rise. Others are wider.
+_STEEPEST = 0.05
+#: A date counts as so much of a coefficient. As a whole one, it would turn true kinks into curves.
+_DATE_COUNTS = 2 / 3
 #: Shocks that repeat with this autocorrelation are plain structure: a quarter of their variance.
 _REPEATS = 0.5
 
@@ -40,7 +46,7 @@ def doubt(fit: Estimates, price: float, is_dynamic: bool) -> Doubt | None:
         walks = replace(rivals, roots=(1, 1), rhos=RHOS).stable(fit.y)
         if best(walks).criterion <= chosen.priced(price):
             return Doubt("wanders")
-    if chosen.positions and (curve := _smooth_curve(fit)) is not None:
+    if chosen.positions and True in rivals.trends and (curve := _smooth_curve(fit)) is not None:
         return Doubt("curve", curve)
     shocks = (chosen.errors.shocks(chosen.resid(fit.y)) * rivals.weights)[GIVEN:]
     steps = np.abs(np.diff(fit.mean))[np.array(chosen.positions, dtype=int) - 1]
@@ -51,26 +57,33 @@ def doubt(fit: Estimates, price: float, is_dynamic: bool) -> Doubt | None:
 
 
 def _smooth_curve(fit: Estimates) -> FloatArray | None:
-    """The best polynomial or wave, if its BIC is as low as that of the breaks at their dates."""
-    chosen, rivals, y, n = fit.chosen, fit.rivals, fit.y, len(fit.y)
-    stable, time = rivals.regressors(False), rivals.terms[KINK]
+    """The best smooth curve, if its BIC is as low as that of the breaks."""
+    chosen, rivals, y, n = fit.chosen, fit.rivals, fit.y * fit.rivals.scales, len(fit.y)
 
-    def bic(u: FloatArray, count: int) -> float:
+    def bic(u: FloatArray, count: float) -> float:
         return float(best_errors(u - u.mean(), rivals.weights, rivals.roots)[0] + count * np.log(n))
 
-    powers = chebvander(2 * time + 1, min(_DEGREE, n // 5)).T
-    curves = [(powers[1 : degree + 1], degree) for degree in range(2, len(powers))]
-    spectrum = np.abs(np.fft.rfft(fit.chart - fit.chart.mean(), 16 * n))
-    angles = 2 * np.pi * spectrum.argmax() / 16 * time
-    curves += [(np.array([np.cos(angles), np.sin(angles)]), 3)]
-    least, found = bic(chosen.resid(y), chosen.trend + sum(map(len, chosen.terms))), None
-    for curve, count in curves if rivals.trends != (False,) else ():
-        Z = np.vstack([stable, curve]) * rivals.scales
+    count = chosen.trend + sum(len(terms) + _DATE_COUNTS for terms in chosen.terms)
+    least, found = bic(chosen.resid(fit.y), count), None
+    for curve, count in _curves(fit.chart, 1 + rivals.terms[KINK]):
+        Z = np.vstack([rivals.regressors(False), curve]) * rivals.scales
         for rho in rivals.rhos:
-            u = y * rivals.scales - gls(y * rivals.scales, Z, rho, rivals.weights)[0] @ Z
+            u = y - gls(y, Z, rho, rivals.weights)[0] @ Z
             if (criterion := bic(u, count)) <= least:
-                least, found = criterion, y - (u - u.mean()) / rivals.scales
+                least, found = criterion, (y - u + u.mean()) / rivals.scales
     return found
+
+
+def _curves(y: FloatArray, time: FloatArray) -> Iterator[tuple[FloatArray, int]]:
+    """Polynomials, y's likeliest wave and its likeliest S-curve: their terms, and their counts."""
+    powers, y = chebvander(2 * time - 1, min(_DEGREE, len(y) // 5)).T, y - y.mean()
+    yield from ((powers[1 : degree + 1], degree) for degree in range(2, len(powers)))
+    angles = 2 * np.pi * time * np.abs(np.fft.rfft(y, 16 * len(y))).argmax() / 16
+    yield np.array([np.cos(angles), np.sin(angles)]), 3
+    # With its middle outside the sample, an S-curve takes off or levels out.
+    shapes = product(np.linspace(-0.5, 1.5, 41), _STEEPEST * 1.5 ** np.arange(5))
+    logistic = (np.tanh((time - middle) / width / 2) for middle, width in shapes)
+    yield max(logistic, key=lambda s: abs(s @ y) / s.std())[None], 3
 
 
 def _repeating_lag(shocks: FloatArray) -> int:

@@ -73,18 +73,20 @@ def yearly(u: FloatArray, turns: FloatArray) -> BoolArray:
     a_year = len(u) / np.ptp(turns)
     away = u - median_filter(u, max(int(a_year / 3) | 1, NEIGHBOURS), mode="mirror")
     far = max(FAR * _sd(away, 0.75), TIED)
-    found, reach = np.zeros(len(u), dtype=bool), max(_MOVEABLE / 365, 1 / a_year)
-    others = np.arange(1, np.ptp(turns) + 1)
-    for wild in (np.flatnonzero(away > far), np.flatnonzero(away < -far)):
-        then = turns[wild, None] + np.r_[-others, others]
-        first, last = (np.searchsorted(turns[wild], then + side) for side in (-reach, reach))
-        recurs, could = (
-            (last > first).sum(axis=1),
-            ((turns[0] <= then) & (then <= turns[-1])).sum(1),
-        )
-        is_yearly, is_first = recurs >= np.maximum(could / 2, 1), np.diff(wild, prepend=-2) > 1
-        # Where wild values are common, a few recur by chance.
-        found[wild] = is_yearly & (2 * is_yearly[is_first].sum() > is_first.sum())
+    reach, others = max(_MOVEABLE / 365, 1 / a_year), np.arange(1, np.ptp(turns) + 1)
+    then = turns[:, None] + np.r_[-others, others]
+    could = ((turns[0] <= then) & (then <= turns[-1])).sum(axis=1).clip(1)
+    found, steps = np.zeros(len(u), dtype=bool), np.abs(np.diff(u, prepend=u[0], append=u[-1]))
+    for is_wild in (away > far, away < -far):
+        runs = np.flatnonzero(np.diff(is_wild, prepend=False, append=False)).reshape(-1, 2)
+        first, last = (np.searchsorted(turns[is_wild], then + side) for side in (-reach, reach))
+        recurs = (last > first).sum(axis=1) / could
+        # Where wild values are common, many recur by chance. A smooth peak has no sharp edge.
+        if len(runs) and recurs[runs[:, 0]].mean() > (1 + recurs.mean()) / 2:
+            for start, end in runs:
+                around = steps[max(start - NEIGHBOURS, 0) : end + NEIGHBOURS]
+                is_sharp = steps[[start, end]].max() > FAR * np.median(around)
+                found[start:end] = is_sharp & (recurs[start:end] >= 0.5)
     return found
 
 
@@ -107,7 +109,8 @@ def _plainest(u: FloatArray, noises: FloatArray, is_cut: BoolArray, longest: int
         moves = inside - sides - [[drift], [-drift]]
         sign, depth = np.sign(moves[0]), np.abs(moves).min(axis=0)
         usual = _sd((moves[0] / local[starts].clip(TIED))[local[starts] > TIED], 0.5)
-        sd = np.maximum(usual * local[starts], _contrast(length) * noise[starts])
+        own = np.sqrt(_means(noise**2, length))[starts]
+        sd = np.maximum(usual * local[starts], _contrast(length) * own)
         is_whole = (is_cut[starts] & is_cut[starts + length]) | (length == 1)
         for i in np.flatnonzero((depth > FAR * sd) & (moves.prod(axis=0) > 0) & is_whole):
             start = int(starts[i])

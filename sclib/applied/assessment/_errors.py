@@ -74,6 +74,8 @@ def best_errors(u: FloatArray, weights: FloatArray, roots: tuple[int, int]) -> F
             e[t] *= weights[t]
         gain, fit[5] = _student_gain(e[GIVEN:])
         fit[0] -= gain
+        if fit[5] == _DEGREES[0]:  # tails so fat may have misled the choice of an ARMA model
+            _try_independent(u, weights, d, fit)
         if d == roots[0] or fit[0] < best[0]:
             best, fit = fit, best
     return best
@@ -108,6 +110,18 @@ def _try_arma(u: FloatArray, weights: FloatArray, d: int, best: FloatArray) -> N
             criterion = n * math.log(rss / n) + (p + (i > 0) + (theta < _CANCELS)) * math.log(n)
             if criterion < best[0]:
                 best[0], best[1], best[2], best[3], best[4] = criterion, d, phi1, phi2, theta
+
+
+@compiled_sum
+def _try_independent(u: FloatArray, weights: FloatArray, d: int, best: FloatArray) -> None:
+    e, square = _shocks(u, d, 0.0, 0.0, 0.0), 0.0
+    for t in range(len(e)):
+        e[t] *= weights[t]
+        square += e[t] ** 2
+    n, (gain, df) = len(e) - GIVEN, _student_gain(e[GIVEN:])
+    criterion = n * math.log(max(square / n, NO_NOISE)) - gain
+    if criterion < best[0]:
+        best[0], best[2], best[3], best[4], best[5] = criterion, 0.0, 0.0, 0.0, df
 
 
 @compiled_sum

@@ -32,7 +32,8 @@ class Estimates:
         parts, levers, F = self._regression
         params = np.tensordot(levers @ F[-1], parts, axes=1)
         params[:, JUMP] += np.average(
-            self.y - self._along(params), weights=self.chosen.at.scales**2
+            self.y - self._along(params),
+            weights=(self.chosen.at.scales * self.rivals.exposure) ** 2,
         )
         return params
 
@@ -94,7 +95,7 @@ class Estimates:
         # A kink's hinge moves with its date, so the level is free to change with it.
         changing = [{*terms, *[JUMP] * (KINK in terms)} for terms in self.terms]
         return likelihood_ratio_bounds(
-            recast(sample, self.y, V[used], self.rivals.scales),
+            recast(sample, self.y, V[used], self.rivals.scales * self.rivals.exposure),
             chosen.positions,
             [sorted(map(used.index, terms)) for terms in changing],
             level,
@@ -116,7 +117,7 @@ class Estimates:
         Z = np.array([*map(self._along, parts), self.y])
         weights = np.diff(self.rivals.slots, prepend=-1).clip(1) ** (-rho / 2)
         weights[0] = max(np.sqrt(1 - rho**2), 0.1)
-        F = filtered(Z * self.rivals.scales, rho, weights)
+        F = filtered(Z * self.rivals.scales, rho, weights * self.rivals.exposure)
         kept = independent_columns(F[:-1].T)
         return np.array(parts)[kept], np.linalg.pinv(F[kept].T), F[[*kept, -1]]
 

@@ -70,6 +70,7 @@ class Rivals:
     """All that is compared. X has a row for each regressor, centred, and none for the constant.
 
     `weights` are 1/sd of the shocks, and `scales` are 1/sd of the errors that these drive.
+    `exposure` is the part of the weights that is due to seasons that multiply.
     """
 
     X: FloatArray
@@ -81,6 +82,7 @@ class Rivals:
     scales: FloatArray | float = 1.0
     axis: Axis | None = None
     rhos: tuple[float, ...] = RHOS
+    exposure: FloatArray | float = 1.0
 
     @property
     def is_cut(self) -> BoolArray:

@@ -136,7 +136,7 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
     rise, run = (np.median(v[ends[-1]]) - np.median(v[ends[0]]) for v in (u, subject.slots))
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
-    scales = response.scales * (1.0 if given is None else given / given.mean())
+    scales = response.exposure * (1.0 if given is None else given / given.mean())
     # A cross-section has no stretches of time, and a staircase consists of them.
     has_none = subject.axis.is_cross_section or is_staircase(response.y)
     longest = 1 if has_none else longest_episode(len(u), size)
@@ -224,13 +224,17 @@ def _weighed(response: Response, first: Explanation) -> tuple[Rivals, Explanatio
     y, rivals = response.y, response.rivals
     if True in rivals.trends and not len(rivals.X) and abs(np.sign(np.diff(y)).mean()) >= _ONE_WAY:
         rivals = replace(rivals, trends=(True,))
+    u = first.resid(y)
     if not first.wanders:
-        if rivals.weights.min() < 1:  # only errors that wander grow in a gap
-            rivals = replace(rivals, weights=np.ones(len(y)))
-        factor = response.factor[response.rows]
-        drivers = np.vstack([rivals.X, *[np.sqrt(factor)] * bool(np.ptp(factor))])
-        if (sizes := _sizes(first.resid(y), drivers)) is not None:
+        if np.any(rivals.weights < rivals.exposure):  # only errors that wander grow in a gap
+            rivals = replace(rivals, weights=response.exposure[response.rows])
+        if (sizes := _sizes(u, rivals.X)) is not None:
             rivals = replace(rivals, scales=rivals.scales / sizes)
+    if response.seasons.parts:  # the high season may be the noisy one, or on a log scale the low
+        shocks = first.errors.shocks(u) * rivals.weights
+        seasons = response.seasonal(0.0)[None, response.rows]
+        if (sizes := _sizes(shocks, seasons - seasons.mean())) is not None:
+            rivals = replace(rivals, weights=rivals.weights / sizes)
     return rivals, first if rivals is response.rivals else _first(y, rivals)
 
 

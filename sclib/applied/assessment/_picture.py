@@ -18,6 +18,8 @@ from sclib.applied.assessment._scan import JUMP, KINK
 BREAKS = ("level", "trend", "coefficient", "season")
 #: An episode that lies this many of the series' standard deviations from usual shows in its chart.
 _VISIBLE = 0.25
+#: Breaks in the mean and in the seasons that lie within so many cycles are one event.
+_ONE_EVENT = 2
 
 
 class Change(NamedTuple):
@@ -207,20 +209,26 @@ class Picture:
 
     @cached_property
     def positions(self) -> list[int]:
-        """Of the breaks in the mean."""
-        return [self.finding.response.position(at) for at in self.chosen.positions]
+        """Of the breaks in the mean. One close to a clearer break in the seasons takes its date."""
+        found = [self.finding.response.position(at) for at in self.chosen.positions]
+        if found and (reshaped := self.finding.reshaping):
+            at, turns = reshaped.at, reshaped.turns
+            i = int(np.abs(np.subtract(found, at)).argmin())
+            is_clearer = reshaped.statistic > self.finding.test.statistic
+            found[i] = (
+                at if is_clearer and abs(turns[found[i]] - turns[at]) < _ONE_EVENT else found[i]
+            )
+        return found
 
-    @cached_property
+    @property
     def _reshaped(self) -> int:
-        """Where the seasons change. A break in the mean within a cycle is the same event."""
-        found, response = self.finding.reshaping, self.finding.response
+        """Where the seasons change: with the mean, if that has a break so close."""
+        found = self.finding.reshaping
         assert found is not None
-        own, turns = (
-            response.position(found.position),
-            response.seasons.parts[found.name].cycle.turns,
+        near = (
+            at for at in self.positions if abs(found.turns[at] - found.turns[found.at]) < _ONE_EVENT
         )
-        near = (at for at in self.positions if abs(turns[at] - turns[own]) < 1)
-        return min(near, key=lambda at: abs(at - own), default=own)
+        return min(near, key=lambda at: abs(at - found.at), default=found.at)
 
     @cached_property
     def _all(self) -> IntArray:
@@ -264,8 +272,7 @@ class Picture:
     @cached_property
     def _average(self) -> tuple[FloatArray, FloatArray]:
         """The same over all the seasons that occur, on each side of a break in them."""
-        found, response = self.finding.reshaping, self.finding.response
-        side = 1 * (self._all >= (response.position(found.position) if found else 0))
+        side = 1 * (self._all >= (self._reshaped if self.finding.reshaping else 0))
         gain, offset = (
             np.bincount(side, part) / np.bincount(side).clip(1) for part in self._seasonal
         )

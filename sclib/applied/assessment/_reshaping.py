@@ -1,6 +1,7 @@
 """A break in the seasons: a supF test on their waves, beside a first fit of the mean."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,24 +33,33 @@ class Reshaping:
     name: str
     position: int  # among the response's rows
     pvalue: float
+    statistic: float
     sample: Sample
     sides: tuple[Response, Response]
+
+    @property
+    def at(self) -> int:
+        """Its position among all the observations."""
+        return self.sides[0].position(self.position)
+
+    @property
+    def turns(self) -> FloatArray:
+        return self.sides[0].seasons.parts[self.name].cycle.turns
 
     @property
     def response(self) -> Response:
         """With each pattern on its own side."""
         old, new = (side.pattern for side in self.sides)
-        is_new = np.arange(len(self.sides[0].factor)) >= self.sides[0].position(self.position)
+        is_new = np.arange(len(self.turns)) >= self.at
         parts = {
             name: part._replace(effect=np.where(is_new, new.parts[name].effect, part.effect))
             for name, part in old.parts.items()
         }
         return replace(self.sides[0], pattern=Pattern(parts, new.penalty))
 
-    def profile(self, side: int, level: float) -> "pd.api.typing.SeriesGroupBy[float, int]":
+    def profile(self, side: int, level: float) -> Any:
         """One side's seasons around this level, in the user's units, by turn of the cycle."""
-        turns = self.sides[side].seasons.parts[self.name].cycle.turns
-        return pd.Series(self.sides[side].seasonal(level)).groupby(np.floor(turns).astype(int))
+        return pd.Series(self.sides[side].seasonal(level)).groupby(self.turns // 1)
 
     def bounds(self, level: float) -> IntArray:
         return likelihood_ratio_bounds(self.sample, (self.position,), [range(self.sample.k)], level)
@@ -61,9 +71,13 @@ def reshaping(response: Response, u: FloatArray, rho: float, alpha: float) -> Re
     if u.var() <= NO_NOISE:
         return None
     tested = [_tested(response, name, u, rho) for name in parts]
-    for pvalue, _, name, position, sample in sorted(filter(None, tested), key=lambda t: t[:2]):
+    for pvalue, statistic, name, position, sample in sorted(
+        filter(None, tested), key=lambda t: (t[0], -t[1])
+    ):
         if (pvalue := pvalue * len(parts) / _SHARE_OF_ALPHA) <= alpha:
-            found = Reshaping(name, position, pvalue, sample, _sides(response, u, rho, position))
+            found = Reshaping(
+                name, position, pvalue, statistic, sample, _sides(response, u, rho, position)
+            )
             profiles = (found.profile(side, 0.0) for side in (0, 1))
             old, new = (one.transform(lambda v: v - v.mean()) for one in profiles)
             if (new - old).std() >= _RESHAPED * max(old.std(), new.std()):
@@ -74,16 +88,16 @@ def reshaping(response: Response, u: FloatArray, rho: float, alpha: float) -> Re
 def _tested(
     response: Response, name: str, u: FloatArray, rho: float
 ) -> tuple[float, float, str, int, Sample] | None:
-    """The p-value, −supF, the name, the position and the regression; None if no break will do."""
+    """The p-value, supF, the name, the position and the regression; None if no break will do."""
     part, rows, n = response.seasons.parts[name], response.rows, len(u)
-    sample, scales = response.subject.sample[rows], response.scales[rows]
+    sample, scales = response.subject.sample[rows], response.exposure[rows]
     W = np.vstack([np.ones(n), part.effect[rows], part.waves[:_TESTED, rows]])
     W = W[independent_columns(W.T)[1 : _TESTED + 1]]
     W -= np.average(W, axis=1, weights=scales**2, keepdims=True)
     cuts = _cuts(part, rows, sample.axis.cuts(max(int(_TRIM * n), 2 * len(W)), n - 2 * len(W)))
     if not (len(W) and len(cuts := cuts[cuts <= (1 - _TRIM) * n])):
         return None
-    F = filtered(np.vstack([W, u]) * scales, rho, np.r_[1 - rho, np.ones(n - 1)])
+    F = filtered(np.vstack([W, u]), rho, scales * np.r_[1 - rho, np.ones(n - 1)])
     fit = solve(recast(sample, F[-1], F[:-1], 1.0))
     regimes, resid = Regimes.of(fit), fit.resid[:, None]
     position = int(cuts[regimes.split_rss(resid)[cuts - 1].argmin()])
@@ -93,9 +107,13 @@ def _tested(
         return None  # a steady change does as well
     # By the noisier side, so that a change in variance cannot pass for one in the seasons.
     noise = max(side @ side / (len(side) - len(W)) for side in np.split(left, [position]))
-    statistic = (fit.rss - left @ left) / max(noise, NO_NOISE)
+    # And seasons that differ from cycle to cycle, as epidemics do, must differ by more than that.
+    moved, turns = fit.resid - left, np.unique(part.cycle.turns[rows] // 1, return_inverse=True)[1]
+    by_cycle = np.sum(np.bincount(turns, moved * left) ** 2) / max(moved @ moved, NO_NOISE)
+    noise = max(noise, by_cycle * (turns[-1] + 1) / (turns[-1] - 1), NO_NOISE)
+    statistic = (fit.rss - left @ left) / noise
     law = pvalues.law("sup", len(W), round(min(cuts[0], n - cuts[-1]) / n, 2))
-    return float(law.sf(statistic)), -statistic, name, position, recast(sample, u, W, scales)
+    return float(law.sf(statistic)), statistic, name, position, recast(sample, u, W, scales)
 
 
 def _cuts(part: Seasons, rows: IntArray, cuts: IntArray) -> IntArray:
@@ -118,7 +136,7 @@ def _sides(
     W = np.vstack([np.ones(len(response.factor)), *(parts[name].waves for name in free)])
     penalty = response.pattern.penalty + len(W) * np.log(len(u))
     for side in (slice(position), slice(position, None)):
-        params = gls(u[side], W[:, rows[side]], rho, response.scales[rows[side]])[0]
+        params = gls(u[side], W[:, rows[side]], rho, response.exposure[rows[side]])[0]
         moved, first = {}, 1
         for name in free:
             part, last = parts[name], first + len(parts[name].waves)

@@ -86,13 +86,13 @@ class Response:
         return self.values[self.rows]
 
     @property
-    def scales(self) -> FloatArray:
+    def exposure(self) -> FloatArray:
         """Each value's 1/sd, as it is for counts."""
         return np.sqrt(self.factor)
 
     @cached_property
     def rivals(self) -> Rivals:
-        return self.subject.rivals(self.rows, self.scales[self.rows])
+        return self.subject.rivals(self.rows, self.exposure[self.rows])
 
     @property
     def seasons(self) -> Pattern:

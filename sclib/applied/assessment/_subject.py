@@ -57,15 +57,22 @@ class Subject:
             names = [f"cycle of {seasons} rows"] if seasons else []
         return {name: cycle(scale, name) for name in names}
 
-    def rivals(self, rows: IntArray, scales: FloatArray | float = 1.0) -> Rivals:
-        """The candidate models for these observations, whose errors have sd 1/`scales`."""
+    def rivals(self, rows: IntArray, exposure: FloatArray | float = 1.0) -> Rivals:
+        """The candidate models for these observations, whose shocks have sd 1/`exposure`."""
         axis, options, given = self.axis[rows], self.options, self.sample.root_weights
-        weights = 1 / np.sqrt(np.diff(axis.slots, prepend=-1).clip(1))  # more can happen in a gap
-        scales = scales * (1.0 if given is None else given[rows] / given.mean())
-        roots = int(options.diffs[0]), int(options.diffs[-1])
-        rhos = RHOS[:1] if options.is_dynamic else RHOS
-        X, slots = self.X[:, rows], self.slots[rows]
-        return Rivals(X, slots, weights, options.size, options.trends, roots, scales, axis, rhos)
+        gaps = np.diff(axis.slots, prepend=-1).clip(1)  # more can happen in a gap
+        return Rivals(
+            self.X[:, rows],
+            self.slots[rows],
+            exposure / np.sqrt(gaps),
+            options.size,
+            options.trends,
+            (int(options.diffs[0]), int(options.diffs[-1])),
+            1.0 if given is None else given[rows] / given.mean(),
+            axis,
+            RHOS[:1] if options.is_dynamic else RHOS,
+            exposure,
+        )
 
     def has_room(self, rows: IntArray) -> bool:
         """Whether these observations alone could still show a break."""
