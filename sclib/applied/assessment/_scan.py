@@ -30,7 +30,9 @@ class Domain(NamedTuple):
 
 
 def filtered(V: FloatArray, rho: float, weights: FloatArray) -> FloatArray:
-    return np.ascontiguousarray((V - rho * np.pad(V[:, :-1], ((0, 0), (1, 0)))) * weights)
+    F = np.array(V, order="C")
+    F[:, 1:] -= rho * V[:, :-1]
+    return np.asarray(F * weights)
 
 
 def gls(y: FloatArray, Z: FloatArray, rho: float, weights: FloatArray) -> tuple[FloatArray, int]:
