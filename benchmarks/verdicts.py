@@ -45,6 +45,14 @@ def quarterly(rng: Generator, growth: FloatArray) -> pd.Series:
     return pd.Series(np.exp(logs), pd.period_range("1970Q1", periods=N, freq="Q"))
 
 
+def epidemics(rng: Generator) -> pd.Series:
+    """Weekly counts whose winter peak differs in height and in timing from year to year."""
+    winter = (T + 26) // 52
+    peaks = np.exp(4 * (np.cos(2 * np.pi * (T - rng.integers(8, size=5)[winter]) / 52.18) - 1))
+    counts = rng.poisson(5 + 150 * rng.uniform(0.5, 1.6, 5)[winter] * peaks)
+    return pd.Series(counts, pd.date_range("2015-01-04", periods=N, freq="W"))
+
+
 def regression(rng: Generator, slope: Any = 1, power: int = 0) -> tuple[FloatArray, FloatArray]:
     """Two persistent regressors, and errors whose sd is the first one's size to this power."""
     x, z = ar(rng, 0.6), ar(rng, 0.6)
@@ -68,6 +76,7 @@ STABLE: dict[str, Draw] = {
     "growth with seasons": lambda r: quarterly(r, np.full(N, 0.01)),
     "regression, sd ∝ abs(x)": lambda r: regression(r, power=1),
     "regression on its own lag": lagged,
+    "running total of rare events": lambda r: r.poisson(0.1, N).cumsum(),
     "AR(0.95)": lambda r: ar(r, 0.95),
     "random walk with drift": lambda r: walk(r) + 0.2 * T,
     "random walk, t₃ steps": lambda r: r.standard_t(3, N).cumsum(),
@@ -75,6 +84,7 @@ STABLE: dict[str, Draw] = {
     "trend of 0.8 sd in all": lambda r: 0.8 * T / N + ar(r),
     "slow walk under noise (steps of 0.15 sd)": lambda r: 0.15 * walk(r) + ar(r),
     "smooth curve (a parabola of 4 sd)": lambda r: 4 * (T / N) ** 2 + ar(r),
+    "four winters' epidemics, each unlike the last": epidemics,
 }
 #: Each design, and the positions of its breaks.
 BROKEN: dict[str, tuple[Draw, tuple[int, ...]]] = {
@@ -88,6 +98,10 @@ BROKEN: dict[str, tuple[Draw, tuple[int, ...]]] = {
         (40, 80, 120, 160),
     ),
     "growth halves, with seasons": (lambda r: quarterly(r, 0.01 - 0.005 * (T >= 120)), (120,)),
+    "a wave of 3 sd halves": (
+        lambda r: ar(r, 0.3) + 3 * np.sin(np.pi * T / 5) / (1 + (T >= 120)),
+        (120,),
+    ),
     "jump of 10 steps in a walk": (lambda r: walk(r) + 10 * (T >= 130), (130,)),
     "one of two slopes moves by 0.8": (lambda r: regression(r, 1 + 0.8 * (T >= 100)), (100,)),
 }
@@ -100,7 +114,8 @@ def outcome(name: str, draw: Draw, truth: tuple[int, ...], rep: int) -> dict[str
     row: dict[str, Any] = {"break": found.verdict == "break", "unclear": found.verdict == "unclear"}
     if not truth:
         row["break, with no word of drift"] = row["break"] and "drift" not in found.headline
-        return row | {"variance changes": bool(found.variance_positions)}
+        kinds = set(found.changes["kind"])
+        return row | {"variance changes": "variance" in kinds, "episodes": "episode" in kinds}
     counted = len(found.positions) == len(truth)
     row["dated right"] = counted and np.allclose(found.positions, truth, 0, len(found.fitted) / 10)
     bounds = found.confint()

@@ -1,7 +1,6 @@
 """The checks of the chosen explanation. One that fails makes the verdict "unclear"."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import product
 from typing import Literal, NamedTuple
 
@@ -12,7 +11,7 @@ from sclib._common import FloatArray
 from sclib.applied.assessment._episodes import FAR
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE, best_errors
 from sclib.applied.assessment._estimates import Estimates
-from sclib.applied.assessment._explanations import RETURNS, RHOS, best
+from sclib.applied.assessment._explanations import RETURNS
 from sclib.applied.assessment._scan import KINK, gls
 
 #: A polynomial of a higher degree is no longer one smooth curve to the eye.
@@ -33,8 +32,7 @@ class Doubt(NamedTuple):
     lag: int = 0
 
 
-def doubt(fit: Estimates, price: float, is_dynamic: bool) -> Doubt | None:
-    """`price` is that of a first break. A dynamic regression has lags of its response."""
+def doubt(fit: Estimates) -> Doubt | None:
     chosen, rivals, u = fit.chosen, fit.rivals, (fit.y - fit.mean) * fit.rivals.scales
     if u.var() <= NO_NOISE:
         return None
@@ -42,10 +40,6 @@ def doubt(fit: Estimates, price: float, is_dynamic: bool) -> Doubt | None:
     has_root = chosen.errors.unit_root or (chosen.wanders and returns <= RETURNS)
     if has_root and len(rivals.X) and rivals.roots == (0, 1):  # unless the user has chosen
         return Doubt("unit root")
-    if is_dynamic and chosen.positions:
-        walks = replace(rivals, roots=(1, 1), rhos=RHOS).stable(fit.y)
-        if best(walks).criterion <= chosen.priced(price):
-            return Doubt("wanders")
     if chosen.positions and True in rivals.trends and (curve := _smooth_curve(fit)) is not None:
         return Doubt("curve", curve)
     shocks = (chosen.errors.shocks(chosen.resid(fit.y)) * rivals.weights)[GIVEN:]

@@ -12,7 +12,7 @@ from sclib.applied.assessment._doubts import Doubt, doubt
 from sclib.applied.assessment._episodes import Span, episodes, last_stretch, longest_episode, yearly
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE
 from sclib.applied.assessment._estimates import Estimates
-from sclib.applied.assessment._explanations import Explanation, Rivals, best
+from sclib.applied.assessment._explanations import RHOS, Explanation, Rivals, best
 from sclib.applied.assessment._limits import MAX_BREAKS
 from sclib.applied.assessment._reshaping import Reshaping, reshaping
 from sclib.applied.assessment._response import Response
@@ -90,9 +90,12 @@ def find(subject: Subject, alpha: float) -> Finding:
     found = Finding(
         response, rivals, test, seed, reshaped, holidays, spans, late, positions, spread
     )
-    if reason := doubt(Estimates(y, rivals, test.chosen), test.price, subject.options.is_dynamic):
-        return replace(found, test=test.overruled(), doubt=reason)
-    return found
+    reason = doubt(Estimates(y, rivals, test.chosen))
+    if subject.options.is_dynamic and test.chosen.positions and not reason:
+        # Its errors were kept from wandering, so its breaks must yet beat errors that do.
+        wider = searched(y, replace(rivals, roots=(0, 1), rhos=RHOS), test.null.waves)
+        reason = None if wider.calibrated(alpha, seed).chosen.positions else Doubt("wanders")
+    return replace(found, test=test.overruled(), doubt=reason) if reason else found
 
 
 def _holidays(subject: Subject) -> BoolArray:
@@ -151,7 +154,10 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
     rows = np.flatnonzero(is_ordinary & response.is_open)
     found = [placed(one, rows) for one in episodes(*along(rows), longest)]
     rows, late = rows[~_covered(found, len(u))[rows]], None
-    if first := last_stretch(*(part[::-1] for part in along(rows)), min(longest, size - 1)):  # type: ignore[arg-type, call-arg]
+    first = last_stretch(
+        u[rows][::-1], scales[rows][::-1], subject.axis[rows].is_cut[::-1], longest
+    )
+    if first and first.end - first.start < size:
         found += [placed(first, rows[::-1])._replace(start=0)]
     if last := last_stretch(*along(rows), longest):
         late = placed(last, rows)._replace(end=len(u))

@@ -187,6 +187,9 @@ class Picture:
         response, (gain, offset) = self.finding.response, self._seasonal
         rows, raw = np.arange(span.start, span.end), self.finding.subject.raw
         split, levels = int(np.searchsorted(response.rows, span.start)), []
+        cycles = [len(raw) / np.ptp(part.cycle.turns) for part in response.seasons.parts.values()]
+        reach = len(raw) if len(self.finding.rivals.X) else 2 * int(max([NEIGHBOURS, *cycles]))
+        near = raw[max(span.start - reach, 0) : span.end + reach]
         earlier, later = np.split(np.arange(len(response.y)), [split])
         sides = [side[:NEIGHBOURS] for side in (earlier[::-1], later) if len(side)]
         for side in sides[0], sides[-1]:
@@ -195,7 +198,7 @@ class Picture:
             if self.chosen.wanders or self.curve is not None:
                 y += np.median((response.y - self.estimates.mean)[side])
             usual = gain[rows] * self._plain(y, np.full(len(rows), at)) + offset[rows]
-            levels += [float(usual.mean().clip(raw.min(), raw.max()))]
+            levels += [float(usual.mean().clip(near.min(), near.max()))]
         own = float(raw[rows].mean())
         return Change("episode", span.start, levels[0], own, (levels[0], levels[1]), end=span.end)
 

@@ -46,7 +46,7 @@ def test_a_change_of_slope_names_its_regressor(tmp_path):
     table = sales(shift=0).assign(z=ar1(3, 120))
     table["y"] -= table["x"] * step(120, 80, 30)
     report = stability(save(table, tmp_path), x=["z", "x"])
-    assert "the coefficient of x" in report.results()["headline"]
+    assert "the effect of x" in report.results()["headline"]
     shown = report.coefficients().blocks[0].set_index("regime").loc["coefficient of x"]
     assert cells(shown) == pytest.approx([2, -28], abs=0.5)
 
