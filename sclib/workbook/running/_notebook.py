@@ -5,6 +5,7 @@ import io
 import sys
 import warnings
 from copy import deepcopy
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -45,14 +46,13 @@ def show(figure: Any, caption: str, phone: bool = False) -> None:
 
 def _narrow(figure: Any) -> str:
     """A copy, drawn again at a width at which a phone need not shrink its letters."""
-    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
-
+    dates: Any = import_module("matplotlib.dates")  # which has no type annotations
     figure = deepcopy(figure)
     figure.set_figwidth(_PHONE_INCHES)
     for ax in figure.axes:
-        if isinstance(ax.xaxis.get_major_locator(), AutoDateLocator):
-            ax.xaxis.set_major_locator(dates := AutoDateLocator(minticks=2, maxticks=6))
-            ax.xaxis.set_major_formatter(ConciseDateFormatter(dates))
+        if isinstance(ax.xaxis.get_major_locator(), dates.AutoDateLocator):
+            ax.xaxis.set_major_locator(ticks := dates.AutoDateLocator(minticks=2, maxticks=6))
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(ticks))
     draw.legend_below(figure.axes)
     return base64.b64encode(as_png(figure, dpi=160)[0]).decode()
 
