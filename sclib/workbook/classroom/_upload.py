@@ -11,11 +11,11 @@ from sclib.workbook.classroom._explorer import CONTROL_STYLE, Explorer, as_html,
 from sclib.workbook.explorers import ImpossibleError, own_data, refusals
 
 _TYPED = ("time", "sheet", "encoding", "sep", "where", "missing", "zero", "table")
-_CHOSEN = {
-    "dayfirst": {"find out": None, "True (day first)": True, "False (month first)": False},
-    "decimal": {"find out": None, ". (point)": ".", ", (comma)": ","},
-    "frequency": {"find out": None, "Y (years)": "Y", "Q (quarters)": "Q", "M (months)": "M"},
-    "layout": {"find out": None, "grid": "grid", "across": "across", "down": "down"},
+_CHOSEN: dict[str, dict[str, Any]] = {
+    "dayfirst": {"find out": "", "True (day first)": True, "False (month first)": False},
+    "decimal": {"find out": "", ". (point)": ".", ", (comma)": ","},
+    "frequency": {"find out": "", "Y (years)": "Y", "Q (quarters)": "Q", "M (months)": "M"},
+    "layout": {"find out": "", "grid": "grid", "across": "across", "down": "down"},
 }
 
 
@@ -55,27 +55,40 @@ class Upload:
         reading = widgets.Accordion([options], titles=["How to read the file"])
         own = widgets_of(own_data, breaks="verdict")
         shown = [self.y, self.x, *own.values()]
-        self.explorer = Explorer(self._draw, {"y": self.y, "x": self.x, **own}, shown)
+        self.explorer: Explorer = Explorer(self._draw, {"y": self.y, "x": self.x, **own}, shown)
         self.explorer.box = widgets.VBox(
             [widgets.HBox([self.file, self.notes]), reading, self.explorer.box]
         )
-        for widget in (self.file, *self.options.values()):
+        self.file.observe(self._start_afresh, "value")
+        for widget in self.options.values():
             widget.observe(self._read, "value")
 
     def _draw(self, **settings: Any) -> Any:
         if isinstance(self._table, str):
             raise ImpossibleError(self._table)
+        if self.file.value:  # a long series takes seconds, and the old verdict is not about it
+            self.explorer._instead("Working…")
         with refusals():
             refuse_doubts(self._table, [settings["y"], *settings["x"]])
             if settings["y"] is not None:  # the reader's notes already hold the warning
                 doubt_order(self._table, self._table[settings["y"]])
         return own_data(self._table, **settings)
 
+    def _start_afresh(self, change: Any) -> None:
+        """What settled the last file would misread this one in silence."""
+        self.explorer.paused = True
+        for widget in self.options.values():
+            widget.value = ""
+        self.explorer.paused = False
+        self._read(change)
+
     def _read(self, _change: Any) -> None:
-        if not self.file.value:
+        if not self.file.value or self.explorer.paused:
             return
         upload = self.file.value[0]
-        options = {name: w.value for name, w in self.options.items() if w.value not in ("", None)}
+        self.notes.value = as_html(f"File: {upload['name']}")
+        self.explorer._instead("Reading the file…")
+        options = {name: w.value for name, w in self.options.items() if w.value != ""}
         try:
             with refusals():
                 self._table = table = read_table(io.BytesIO(upload["content"]), **options)
