@@ -70,7 +70,7 @@ def yearly(u: FloatArray, turns: FloatArray) -> BoolArray:
     """The observations that stand apart at the same time of most years, as holidays do."""
     from scipy.ndimage import median_filter
 
-    a_year = len(u) / np.ptp(turns)
+    a_year = len(u) / float(np.ptp(turns))
     away = u - median_filter(u, max(int(a_year / 3) | 1, NEIGHBOURS), mode="mirror")
     far = max(FAR * _sd(away, 0.75), TIED)
     reach, others = max(_MOVEABLE / 365, 1 / a_year), np.arange(1, np.ptp(turns) + 1)

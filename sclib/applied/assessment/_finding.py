@@ -74,7 +74,8 @@ def find(subject: Subject, alpha: float) -> Finding:
     holidays = _holidays(subject)
     (response, first, reshaped), spans, late = _without_episodes(subject, ~holidays, alpha)
     y, rivals = response.y, response.rivals
-    positions, spread = (), np.ones(len(y))
+    positions: tuple[int, ...] = ()
+    spread: FloatArray = np.ones(len(y))
     if is_staircase(y):  # each step lasts
         rivals = replace(rivals, roots=(rivals.roots[1],) * 2)
     elif is_sparse(y):  # such events do not wander, and their variance is their mean's
@@ -136,7 +137,7 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
         slopes = Estimates(response.y, response.rivals, draft.first).params[regimes, KINK + 1 :]
         u = u - (slopes * subject.X.T).sum(axis=1)
     ends = np.array_split(response.rows, size)  # a drift that no wild value at an end can tilt
-    rise, run = (np.median(v[ends[-1]]) - np.median(v[ends[0]]) for v in (u, subject.slots))
+    rise, run = (float(np.median(v[ends[-1]]) - np.median(v[ends[0]])) for v in (u, subject.slots))
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.exposure * (1.0 if given is None else given / given.mean())
@@ -196,10 +197,8 @@ def _draft(subject: Subject, rows: IntArray, alpha: float) -> _Draft:
     logged = _drafted(plain.response.refitted(log=True), rows, alpha)
     y = logged.response.y
     is_steady = np.ptp(y) > 0 and abs(np.corrcoef(y, slots)[0, 1]) > _STEADY
-    gain = np.subtract(
-        *(d.first.priced(_USUAL_PRICE) + d.response.penalty for d in (plain, logged))
-    )
-    return logged if gain > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
+    bic = [one.first.priced(_USUAL_PRICE) + one.response.penalty for one in (plain, logged)]
+    return logged if bic[0] - bic[1] > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
 
 
 def _drafted(response: Response, rows: IntArray, alpha: float) -> _Draft:

@@ -147,7 +147,8 @@ class Picture:
             if KINK in terms:
                 yield Change("trend", at, self.slope(at - 1), self.slope(at), self._around(at))
             for j in (j - KINK - 1 for j in terms if j > KINK):
-                yield Change("coefficient", at, *values[i : i + 2, j], self._around(at), columns[j])
+                before, after = values[i : i + 2, j]
+                yield Change("coefficient", at, before, after, self._around(at), columns[j])
 
     def _sides(self, i: int) -> tuple[float, float]:
         """The level on each side of a break, at one time and for the regressors around it."""
@@ -174,7 +175,8 @@ class Picture:
         for position in self.finding.variance_positions:
             levels = self._around(at := response.position(position))
             sds = self.finding.spread[position - 1 : position + 1] * response.unit
-            yield Change("variance", at, *(sds * levels if response.log else sds), levels)
+            before, after = sds * levels if response.log else sds
+            yield Change("variance", at, before, after, levels)
 
     def _episodes(self) -> Iterator[Change]:
         spans, late = self.finding.episodes, self.finding.late
@@ -188,7 +190,7 @@ class Picture:
         rows, raw = np.arange(span.start, span.end), self.finding.subject.raw
         split, levels = int(np.searchsorted(response.rows, span.start)), []
         cycles = [len(raw) / np.ptp(part.cycle.turns) for part in response.seasons.parts.values()]
-        reach = len(raw) if len(self.finding.rivals.X) else 2 * int(max([NEIGHBOURS, *cycles]))
+        reach = len(raw) if len(self.finding.rivals.X) else 2 * int(np.max([NEIGHBOURS, *cycles]))
         near = raw[max(span.start - reach, 0) : span.end + reach]
         earlier, later = np.split(np.arange(len(response.y)), [split])
         sides = [side[:NEIGHBOURS] for side in (earlier[::-1], later) if len(side)]

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sclib import pvalues
 from sclib._common import FloatArray, IntArray
@@ -106,13 +107,16 @@ def _tested(
     if np.sum((F[-1] - gls(F[-1], evolving, 0.0, np.ones(n))[0] @ evolving) ** 2) <= left @ left:
         return None  # a steady change does as well
     # By the noisier side, so that a change in variance cannot pass for one in the seasons.
-    noise = max(side @ side / (len(side) - len(W)) for side in np.split(left, [position]))
+    noise = max(float(side @ side) / (len(side) - len(W)) for side in np.split(left, [position]))
     # And seasons that differ from cycle to cycle, as epidemics do, must differ by more than that.
     moved, turns = fit.resid - left, np.unique(part.cycle.turns[rows] // 1, return_inverse=True)[1]
-    by_cycle = np.sum(np.bincount(turns, moved * left) ** 2) / max(moved @ moved, NO_NOISE)
-    noise = max(noise, by_cycle * (turns[-1] + 1) / (turns[-1] - 1), NO_NOISE)
-    statistic = (fit.rss - left @ left) / noise
-    law = pvalues.law("sup", len(W), round(min(cuts[0], n - cuts[-1]) / n, 2))
+    by_cycle = np.sum(np.bincount(turns, moved * left) ** 2) / max(float(moved @ moved), NO_NOISE)
+    noise = max(noise, float(by_cycle * (turns[-1] + 1) / (turns[-1] - 1)), NO_NOISE)
+    # A few years of months leave few degrees of freedom, so F is first put on the scale of a χ².
+    k, gain = len(W), float(fit.rss - left @ left) / noise
+    tail = special.fdtrc(k, n - 2 * k - 1, max(gain, 0) / k)
+    statistic = float(special.chdtri(k, max(tail, 1e-300)))
+    law = pvalues.law("sup", k, round(min(cuts[0], n - cuts[-1]) / n, 2))
     return float(law.sf(statistic)), statistic, name, position, recast(sample, u, W, scales)
 
 
@@ -120,7 +124,9 @@ def _cuts(part: Seasons, rows: IntArray, cuts: IntArray) -> IntArray:
     """Those that leave enough cycles on each side for a pattern to have recurred."""
     turns = part.cycle.turns[rows]
     least = FEWEST_CYCLES * (1 if part.cycle.groups is None else 7) - 1 / part.cycle.seasons - 1e-9
-    return cuts[(turns[cuts - 1] - turns[0] >= least) & (turns[-1] - turns[cuts] >= least)]
+    return np.asarray(
+        cuts[np.minimum(turns[cuts - 1] - turns[0], turns[-1] - turns[cuts]) >= least]
+    )
 
 
 def _sides(

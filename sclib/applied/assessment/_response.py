@@ -129,7 +129,8 @@ class Response:
         plain = self.subject.raw / self.factor
         if not self.log:
             return plain
-        return np.log(np.maximum(plain, 1e-6 * plain[self.rows].min()))  # an episode may be 0
+        least = 1e-6 * plain[self.rows].min()  # an episode may be 0
+        return np.asarray(np.log(np.maximum(plain, least)))
 
     def _beside(self, mean: FloatArray | None) -> FloatArray:
         terms = self.subject.rivals(self.rows).terms

@@ -81,7 +81,8 @@ def seasonal_pattern(
     def fit(waves: dict[str, FloatArray], rho: float) -> tuple[float, Pattern]:
         Z = np.vstack([X, *(part[:, rows] for part in waves.values())])
         params, rank = gls(y, Z, rho, weights)
-        count = rank - unseasonal[rho] + 2 * sum("cycle" in name for name in waves)  # its period
+        # The choice of harmonics, or of a period, counts as two more coefficients.
+        count = rank - unseasonal[rho] + 2 * len(waves)
         parts, first = {}, len(X)
         for name, part in waves.items():
             effect, first = params[first : first + len(part)] @ part, first + len(part)
@@ -137,7 +138,7 @@ def _waves(one: Cycle, harmonics: int) -> FloatArray:
     waves = np.stack([np.cos(angles), np.sin(angles)], axis=1).reshape(-1, len(one.turns))
     waves = waves[np.ptp(waves, axis=1) > 1e-6]
     if one.groups is None:
-        return waves
+        return np.asarray(waves)
     waves = np.vstack([np.ones(len(one.turns)), waves])
     return np.vstack([waves[:0], *(waves * (one.groups == g) for g in np.unique(one.groups)[1:])])
 
