@@ -46,6 +46,7 @@ from sclib.trends import (
 if TYPE_CHECKING:
     from sclib.applied.assessment import Assessment, assess
     from sclib.applied.reading import read_table
+    from sclib.applied.screening import screen
 
 __version__ = "0.1.0"
 
@@ -92,6 +93,7 @@ __all__ = [
     "read_table",
     "recursive_residuals",
     "score_process",
+    "screen",
     "segment",
     "simulation",
     "stable_history",
@@ -103,6 +105,7 @@ __all__ = [
 
 #: The application's names, and where they live. The library loads without them.
 _FORWARDED = {"Assessment": "assessment", "assess": "assessment", "read_table": "reading"}
+_FORWARDED["screen"] = "screening"
 
 
 def __getattr__(name: str) -> Any:
