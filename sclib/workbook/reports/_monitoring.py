@@ -21,7 +21,7 @@ from sclib.workbook.reports._figures import raw_data
 from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import INTERCEPT, FileModel, few
 from sclib.workbook.reports._notices import noting
-from sclib.workbook.reports._restart import Restart, restart
+from sclib.workbook.reports._restart import Restart, restart, stable_start
 from sclib.workbook.reports._section import Block, Cautions, Command, Lead, Section
 from sclib.workbook.reports._tests import NAME, headline_record
 
@@ -295,7 +295,8 @@ class MonitoringReport(Report):
         """After the change that raised the alarm, unless the history has a break of its own."""
         last, has_seasons = len(self._model.y) - 1, bool(self._form.seasons)
         if self._past.positions:
-            position, firsts = self._past.positions[-1], [self._history, last]
+            position = stable_start(self._model._first(self._history), self._past, self._alpha)
+            firsts = [self._history, last]
         elif self._position is not None:
             position, firsts = self._onset, [last]
         else:

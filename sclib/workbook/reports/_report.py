@@ -18,10 +18,13 @@ from typing import Any
 from sclib._common import printable
 from sclib.workbook import running
 from sclib.workbook.reports._base import Report
+from sclib.workbook.reports._event import EventReport
 from sclib.workbook.reports._file import command
 from sclib.workbook.reports._model import read_model
 from sclib.workbook.reports._models import read_models
 from sclib.workbook.reports._monitoring import MonitoringReport
+from sclib.workbook.reports._panel import PanelReport
+from sclib.workbook.reports._panel_model import read_panel
 from sclib.workbook.reports._power import PowerReport
 from sclib.workbook.reports._screening import ScreeningReport
 from sclib.workbook.reports._stability import StabilityReport
@@ -54,6 +57,8 @@ _PAGES = {
     "power": _Page(PowerReport, "power", without_file={"n": 100}),
     "monitoring": _Page(MonitoringReport, "monitor_from"),
     "screening": _Page(ScreeningReport, "each", read_models, ("each",)),
+    "panel": _Page(PanelReport, "panel", read_panel, ("panel",)),
+    "event": _Page(EventReport, "event"),
     "stability": _Page(StabilityReport, None),
 }
 
@@ -67,6 +72,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("path", nargs="?", type=Path, metavar="FILE", help="text, a workbook, Stata or parquet")
     add("--monitor-from", metavar="DATE", help="monitor from this date on, against earlier rows")
+    add("--event", metavar="DATE", help="measure the effect of an event that began on this date")
+    add("--panel", metavar="COLUMN", help="find breaks common to the units that this column names")
     add(
         "--each",
         nargs="?",

@@ -1,11 +1,14 @@
 """Where monitoring can start again after a change. Every suggestion has been tried."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
-from sclib._common import as_text, when
+from sclib._common import as_text, quietly, when
 from sclib.applied.assessment import Assessment, fewest_rows
 from sclib.axis import calendar_cycles
+from sclib.monitoring import stable_history
+from sclib.workbook.reports._form import Formed
 from sclib.workbook.reports._model import FileModel
 
 
@@ -16,6 +19,19 @@ class Restart:
     start: str | None = None
     monitor_from: str | None = None
     obstacle: str | None = None
+
+
+def stable_start(history: FileModel, past: Assessment, alpha: float) -> int:
+    """The observations before the latest stable stretch of a history in which `past` has breaks.
+
+    Where `stable_history` sees no break or cannot test, the stretch begins after the last of those.
+    """
+    formed = Formed.of(history, past.form, len(history.y))
+    with quietly(), suppress(ValueError):
+        start = stable_history((formed.adjusted, formed.X), alpha=alpha)
+        if start > formed.y.index[0]:
+            return int((history.y.index < start).sum())
+    return past.positions[-1]
 
 
 def restart(
