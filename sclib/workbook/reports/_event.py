@@ -83,7 +83,7 @@ class EventReport(Report):
         label_axes(self._model.y.rename(self._name), ax)
         if logarithm := self._found._logarithm:
             low, high = logarithm[0] ** np.array(ax.get_ylim())
-            ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+            ticks = np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high))
             if high > 20 * low:
                 ticks = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
             ticks = ticks[(low <= ticks) & (ticks <= high)]
@@ -110,8 +110,7 @@ class EventReport(Report):
         """The model that was fitted before the event, and forecasts the counterfactual."""
         form, facts = self._form, self._found._facts()
         terms = [*self._model._terms, *["a trend"] * form.trend]
-        terms += [f"the {season}" for season in form.seasons]
-        terms += ["the response's last value, since it wanders"] * form.diff
+        terms += [f"a pattern by {season}" for season in form.seasons]
         told = {
             "Response": f"{'the logarithm of ' * form.log}{self._model.y.name}",
             "Explained by": joined(terms) if terms else "its average alone",
@@ -230,7 +229,7 @@ class EventReport(Report):
                 if day > first.start_time:
                     yield (
                         f"{self._event} falls inside {when(first)}, all of which counts as after "
-                        f"the event. To count it as before, use --event {as_text(first + 1)}."
+                        "the event. To count it as before, give the next period as --event."
                     )
         if self._past.recent_jump is not None:
             yield (
@@ -240,8 +239,8 @@ class EventReport(Report):
         if self._form.diff:
             yield (
                 f"Before the event, {self._name} wanders, with no level to come back to. The "
-                "counterfactual soon becomes very uncertain, so keep the period after short, with "
-                "--end."
+                "counterfactual soon becomes very uncertain, and the interval may be too short. "
+                "Keep the period after brief, with --end."
             )
         if self._before < _SHORT:
             yield f"The period before is short: {self._before} observations. The interval is rough."

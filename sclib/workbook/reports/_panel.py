@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -12,7 +13,7 @@ import pandas as pd
 from sclib._common import TestResult, as_text, fraction, joined, number, p_is
 from sclib.covariance import Clustered
 from sclib.dating import Partition, breakpoints
-from sclib.plotting import BLUE, INK, draw
+from sclib.plotting import BLUE, INK, RED, draw
 from sclib.workbook.reports._base import Report
 from sclib.workbook.reports._figures import label_axes
 from sclib.workbook.reports._model import few
@@ -56,15 +57,18 @@ class PanelReport(Report):
         self._most = min(_MOST_BREAKS, periods // self._shortest - 1)
         self._sieve: dict[str, Any] = {"method": "sieve", "reps": max(199, int(2 / alpha) - 1)}
         self._caught: list[str] = []
-        with noting(self._caught):  # the search is quick, and refuses what cannot be fitted
-            self._search = breakpoints(
-                (model.y, model.X),
-                min_size=self._shortest,
-                max_breaks=self._most,
-                progress=False,
-                panel=model._unit,
-                time_effects=True,
-            )
+        sizes: dict[str, Any] = {"min_size": self._shortest, "max_breaks": self._most}
+        try:  # the search is quick, and refuses what cannot be fitted
+            with noting(self._caught):
+                self._search = breakpoints(
+                    (model.y, model.X),
+                    progress=False,
+                    panel=model._unit,
+                    time_effects=True,
+                    **sizes,
+                )
+        except ValueError as error:
+            raise ValueError(re.sub(r", or use effects=.*", ".", str(error))) from None
 
     def verdict(self) -> Section:
         """Whether and when the slopes changed, in a sentence."""
@@ -88,7 +92,9 @@ class PanelReport(Report):
                 band = middle - 2 * row.se, middle + 2 * row.se
                 panel.fill_between(span, *band, color=BLUE, alpha=0.2, lw=0, label="± 2 s.e.")
             draw.breaks(self._fit.positions, periods, panel)
-            draw.intervals(self._dates, 0.95, periods, panel)
+            for row in self._dates.itertuples():  # a strip, which leaves the bands clear
+                ends = x[row.lower - 1], x[row.upper - 1]
+                panel.axvspan(*ends, 0, 0.04, color=RED, alpha=0.5, lw=0, label="date's interval")
             label_axes(slopes.rename(f"slope of {term}"), panel)
             panel.set_xlabel(panel.get_xlabel() * (panel is stack[-1]))
         return draw.legend_below(stack)
@@ -131,8 +137,8 @@ class PanelReport(Report):
         test = (
             f"UDmax tests stability against up to {self._most} breaks, with {self._sieve['reps']:,}"
             " draws of the sieve bootstrap, which allows for autocorrelation and for common shocks "
-            f"({p_is(self._test.pvalue)}). If it rejects at {draw.percent(self._alpha)}, breaks "
-            f"are added while a test of one more rejects. A regime has at least {self._shortest} "
+            f"({p_is(self._test.pvalue)}). If it rejects at {draw.percent(self._alpha)}, "
+            f"sequential tests choose their number. A regime has at least {self._shortest} "
             "periods."
         )
         return Section([model, test])
@@ -192,7 +198,7 @@ class PanelReport(Report):
         if not dates:
             return f"No evidence of a common break in {slopes} ({evidence})."
         breaks = "A common break" if len(dates) == 1 else f"{len(dates)} common breaks"
-        return f"{breaks} in {slopes}, after {joined(dates)} ({evidence})."
+        return f"{breaks} in {slopes}, after {joined(dates)} ({evidence} against none)."
 
     @property
     def _remarks(self) -> list[str]:
@@ -203,6 +209,8 @@ class PanelReport(Report):
             remarks.append(f"The estimated slope of {term} {course}.")
         if self._fit.positions and len(remarks) > 1:
             remarks.append("The test is of all slopes together, so not each need have changed.")
+        if not self._fit.positions:
+            remarks.append("That is no proof of stability: a small or slow change can be missed.")
         return remarks
 
     @cached_property
@@ -221,9 +229,9 @@ class PanelReport(Report):
             )
         if self._test.caution:
             yield self._test.caution
-        if len(positions) > 1:
+        if positions:
             yield (
-                "A slope that drifts is also reported as several breaks. See whether the dots in "
+                "A slope that drifts is also reported as one or more breaks. See whether the dots in "
                 "the chart move in steps."
             )
         if len(positions) == self._most:

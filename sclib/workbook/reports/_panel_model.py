@@ -1,5 +1,6 @@
 """From a long file to a panel's regression, with effects for its units and its periods."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -10,6 +11,7 @@ import pandas as pd
 
 from sclib._common import as_text, joined, when
 from sclib.applied.reading import find_column, matching, refuse_doubts
+from sclib.axis import is_time_name
 from sclib.models import in_panel
 from sclib.workbook.reports._file import NO_RESPONSE, File, Request
 from sclib.workbook.reports._model import (
@@ -121,10 +123,15 @@ def read_panel(
     if options["log"] and formula is not None:
         raise ValueError("In a panel report with --formula, write log() in the formula.")
     file = File.read(path, request, example="cigarettes")
+    clocks = [name for name in file.table if is_time_name(name)]
+    if file.table.index.name is None and len(clocks) == 1:  # such as years from 63 to 92
+        file = File.read(path, request.changed(time=clocks[0]))
     unit, caught = _unit_column(file.table, str(panel)), list(file.warnings)
     inside = _between(file.table.index, options["start"], options["end"], options["dayfirst"])
     with noting(caught):
         response, X = _rows(file.table, unit, request, inside)
+    # These were said of the whole file. The page counts the rows, and the search warns again.
+    caught = [text for text in caught if not re.search("were dropped|lagged response", text)]
     check_size(*X.shape)
     found = FilePanel(response, X, file, request.changed(panel=unit), inside.sum() - len(X), ())
     if options["log"]:
@@ -168,6 +175,8 @@ def _rows(
             f"{unit} {twice[0][1]} occurs twice in {as_text(twice[0][0])}. A panel has one row "
             f"for each unit and period; {cure}."
         )
+    table = table.copy(deep=False)
+    table.attrs["groups"] = []  # the units tell the stacked series apart
     if (formula := request.options["formula"]) is None:
         y, X, terms = _by_name(table, str(request.y), list(request.x), inside)
         if unit in (y.name, *terms):
