@@ -12,7 +12,7 @@ from sclib.applied.assessment._doubts import Doubt, doubt
 from sclib.applied.assessment._episodes import Span, episodes, last_stretch, longest_episode, yearly
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE
 from sclib.applied.assessment._estimates import Estimates
-from sclib.applied.assessment._explanations import Explanation, Rivals, best
+from sclib.applied.assessment._explanations import RHOS, Explanation, Rivals, best
 from sclib.applied.assessment._limits import MAX_BREAKS
 from sclib.applied.assessment._reshaping import Reshaping, reshaping
 from sclib.applied.assessment._response import Response
@@ -74,7 +74,8 @@ def find(subject: Subject, alpha: float) -> Finding:
     holidays = _holidays(subject)
     (response, first, reshaped), spans, late = _without_episodes(subject, ~holidays, alpha)
     y, rivals = response.y, response.rivals
-    positions, spread = (), np.ones(len(y))
+    positions: tuple[int, ...] = ()
+    spread: FloatArray = np.ones(len(y))
     if is_staircase(y):  # each step lasts
         rivals = replace(rivals, roots=(rivals.roots[1],) * 2)
     elif is_sparse(y):  # such events do not wander, and their variance is their mean's
@@ -90,9 +91,12 @@ def find(subject: Subject, alpha: float) -> Finding:
     found = Finding(
         response, rivals, test, seed, reshaped, holidays, spans, late, positions, spread
     )
-    if reason := doubt(Estimates(y, rivals, test.chosen), test.price, subject.options.is_dynamic):
-        return replace(found, test=test.overruled(), doubt=reason)
-    return found
+    reason = doubt(Estimates(y, rivals, test.chosen))
+    if subject.options.is_dynamic and test.chosen.positions and not reason:
+        # Its errors were kept from wandering, so its breaks must yet beat errors that do.
+        wider = searched(y, replace(rivals, roots=(0, 1), rhos=RHOS), test.null.waves)
+        reason = None if wider.calibrated(alpha, seed).chosen.positions else Doubt("wanders")
+    return replace(found, test=test.overruled(), doubt=reason) if reason else found
 
 
 def _holidays(subject: Subject) -> BoolArray:
@@ -133,7 +137,7 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
         slopes = Estimates(response.y, response.rivals, draft.first).params[regimes, KINK + 1 :]
         u = u - (slopes * subject.X.T).sum(axis=1)
     ends = np.array_split(response.rows, size)  # a drift that no wild value at an end can tilt
-    rise, run = (np.median(v[ends[-1]]) - np.median(v[ends[0]]) for v in (u, subject.slots))
+    rise, run = (float(np.median(v[ends[-1]]) - np.median(v[ends[0]])) for v in (u, subject.slots))
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.exposure * (1.0 if given is None else given / given.mean())
@@ -151,7 +155,10 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
     rows = np.flatnonzero(is_ordinary & response.is_open)
     found = [placed(one, rows) for one in episodes(*along(rows), longest)]
     rows, late = rows[~_covered(found, len(u))[rows]], None
-    if first := last_stretch(*(part[::-1] for part in along(rows)), min(longest, size - 1)):  # type: ignore[arg-type, call-arg]
+    first = last_stretch(
+        u[rows][::-1], scales[rows][::-1], subject.axis[rows].is_cut[::-1], longest
+    )
+    if first and first.end - first.start < size:
         found += [placed(first, rows[::-1])._replace(start=0)]
     if last := last_stretch(*along(rows), longest):
         late = placed(last, rows)._replace(end=len(u))
@@ -190,10 +197,8 @@ def _draft(subject: Subject, rows: IntArray, alpha: float) -> _Draft:
     logged = _drafted(plain.response.refitted(log=True), rows, alpha)
     y = logged.response.y
     is_steady = np.ptp(y) > 0 and abs(np.corrcoef(y, slots)[0, 1]) > _STEADY
-    gain = np.subtract(
-        *(d.first.priced(_USUAL_PRICE) + d.response.penalty for d in (plain, logged))
-    )
-    return logged if gain > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
+    bic = [one.first.priced(_USUAL_PRICE) + one.response.penalty for one in (plain, logged)]
+    return logged if bic[0] - bic[1] > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
 
 
 def _drafted(response: Response, rows: IntArray, alpha: float) -> _Draft:
