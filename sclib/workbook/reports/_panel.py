@@ -231,8 +231,8 @@ class PanelReport(Report):
             yield self._test.caution
         if positions:
             yield (
-                "A slope that drifts is also reported as one or more breaks. See whether the dots in "
-                "the chart move in steps."
+                "A slope that drifts is also reported as one or more breaks. See whether the "
+                "dots in the chart move in steps."
             )
         if len(positions) == self._most:
             yield f"The search stops at {self._most}, so there may be more breaks."
