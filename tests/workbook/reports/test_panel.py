@@ -36,7 +36,7 @@ def test_the_slopes_are_those_of_a_regression_with_dummies(tmp_path):
     # The two count the effects differently in their corrections for a small sample.
     errors = np.sqrt(np.diag(fit.cov_params())[-2:])
     assert slopes["se"].tolist() == pytest.approx(errors, rel=0.06)
-    assert "'tax' is the same for all units" in results["warnings"][0]
+    assert "'tax' is the same for all units" in " ".join(results["warnings"])
 
 
 def test_a_shared_shift_and_trend_are_no_break(tmp_path):
