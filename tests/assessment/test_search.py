@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, stats
 
 from sclib.applied.assessment._errors import GIVEN, Errors, best_errors
-from sclib.applied.assessment._explanations import Rivals, charge, highest_price
+from sclib.applied.assessment._explanations import Rivals, highest_penalty, total_penalty
 from sclib.applied.assessment._scan import KINK, gains, project
 
 N = 40
@@ -71,6 +71,6 @@ def test_shocks_undo_a_series():
     assert_allclose(errors.shocks(u), e, atol=1e-12)
 
 
-def test_breaks_just_pay_at_their_highest_price():
+def test_breaks_just_pay_at_their_highest_penalty():
     m = np.arange(1, 6)
-    assert_allclose(highest_price(charge(m, 13.0), m), 13.0)
+    assert_allclose(highest_penalty(total_penalty(m, 13.0), m), 13.0)

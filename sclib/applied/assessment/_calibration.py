@@ -1,4 +1,4 @@
-"""The price of a break: what one gains by chance in draws from the best stable explanation."""
+"""The penalty of a break: what one gains by chance in draws from the best stable explanation."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from sclib._common import FloatArray
 from sclib.applied.assessment._episodes import FAR, TIED
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE, Errors
-from sclib.applied.assessment._explanations import Explanation, Rivals, best, highest_price
+from sclib.applied.assessment._explanations import Explanation, Rivals, best, highest_penalty
 from sclib.applied.assessment._limits import MAX_BREAKS
 from sclib.resampling import Resampling
 
@@ -18,7 +18,7 @@ _DRAWS, _BATCH = 199, 20
 _WORK = 5_000_000
 #: Once so many draws beat the data, more would not change the verdict (Besag and Clifford 1991).
 _ENOUGH = 15
-#: By chance, more breaks than this hardly ever pay a higher price than the first do.
+#: By chance, more breaks than this hardly ever pay a higher penalty than the first do.
 _BREAKS = 2
 #: The stable model is only an estimate, and may be too tame. So a break must also beat the
 #: distribution of a search over dates: this much deviance, and a χ² with 2 degrees of freedom.
@@ -63,8 +63,8 @@ class Stable:
         if self.waves is not None:
             Y -= (Y - self.mean) @ self.waves.T @ self.waves
         criteria = self.rivals.criteria(Y, _BREAKS)
-        prices = highest_price(criteria[:, :1] - criteria[:, 1:], np.arange(1, _BREAKS + 1))
-        return np.asarray(prices.max(axis=1) + 1e-6)  # a shuffle may tie with the data
+        penalties = highest_penalty(criteria[:, :1] - criteria[:, 1:], np.arange(1, _BREAKS + 1))
+        return np.asarray(penalties.max(axis=1) + 1e-6)  # a shuffle may tie with the data
 
     def _shuffled(self, shape: tuple[int, int], rng: np.random.Generator) -> FloatArray:
         """The old shocks, in a new order: no continuous distribution has their ties."""
@@ -86,31 +86,31 @@ class Stable:
 
 @dataclass(frozen=True, eq=False)
 class Test:
-    """Every explanation, and the price of a break that gives the test its level."""
+    """Every explanation, and the penalty of a break that gives the test its level."""
 
     explanations: list[Explanation]
     null: Stable
     statistic: float
     pvalue: float = 1.0
-    price: float = np.inf
+    penalty: float = np.inf
     draws: int = 0
 
     @cached_property
     def chosen(self) -> Explanation:
-        return best([self.judged(one) for one in self.explanations], self.price)
+        return best([self.judged(one) for one in self.explanations], self.penalty)
 
     def judged(self, explanation: Explanation) -> Explanation:
         """Once breaks have lost, a trend need only beat the other stable explanations."""
-        return explanation if self.statistic > self.price else explanation.excused()
+        return explanation if self.statistic > self.penalty else explanation.excused()
 
     def overruled(self) -> "Test":
-        """With a price that no break pays."""
-        return replace(self, price=max(self.price, self.statistic + 1))
+        """With a penalty that no break pays."""
+        return replace(self, penalty=max(self.penalty, self.statistic + 1))
 
     def calibrated(self, alpha: float, seed: int, total: int | None = None) -> "Test":
-        """From up to `total` draws. The statistic exceeds the price exactly if p ≤ alpha."""
+        """From up to `total` draws. The statistic exceeds the penalty exactly if p ≤ alpha."""
         if np.mean(self.null.shocks**2) <= NO_NOISE:
-            return replace(self, price=max(self.statistic, 0.0) + 1)
+            return replace(self, penalty=max(self.statistic, 0.0) + 1)
         if total is None:
             affordable = _BATCH * max(_WORK // self.null.rivals.terms.size // _BATCH, 3) - 1
             total = max(min(_DRAWS, affordable), int(np.ceil(2 / alpha)) - 1)
@@ -121,8 +121,8 @@ class Test:
         law = Resampling("simulated", len(draws), seed).law([draws])
         least = np.exp(min(_BY_CHANCE - self.statistic, 0) / 2)
         pvalue = float(max(law.sf(self.statistic), least))
-        price = floored(law.isf(max(alpha, 1 / (1 + len(draws)))), alpha)
-        return replace(self, pvalue=pvalue, price=price, draws=len(draws))
+        penalty = floored(law.isf(max(alpha, 1 / (1 + len(draws)))), alpha)
+        return replace(self, pvalue=pvalue, penalty=penalty, draws=len(draws))
 
 
 def is_sparse(y: FloatArray) -> bool:
@@ -137,14 +137,14 @@ def is_staircase(y: FloatArray) -> bool:
     return bool(_STEPS < steps < len(y) / 2 and lasting > 1.5 * steps)
 
 
-def floored(price: float, alpha: float) -> float:
-    return float(max(price, _BY_CHANCE - 2 * np.log(alpha)))
+def floored(penalty: float, alpha: float) -> float:
+    return float(max(penalty, _BY_CHANCE - 2 * np.log(alpha)))
 
 
 def searched(y: FloatArray, rivals: Rivals, waves: FloatArray | None = None) -> Test:
-    """The test before any draw. Its statistic is the highest price at which some breaks pay."""
+    """The test before any draw. Its statistic is the highest penalty at which some breaks pay."""
     found = rivals.explain(y, _BREAKS if is_staircase(y) else MAX_BREAKS)
     stable = best([one for one in found if not one.positions])
     gains = [(stable.criterion - one.criterion, len(one.breaks)) for one in found]
-    statistic = max((highest_price(gain, m) for gain, m in gains if m), default=0.0)
+    statistic = max((highest_penalty(gain, m) for gain, m in gains if m), default=0.0)
     return Test(found, replace(Stable.of(y, stable, rivals), waves=waves), statistic)

@@ -17,18 +17,18 @@ RHOS = (0.0, 0.7, 1.0)
 #: Short regimes are many, and so fit by chance more often: each pays this times ln(n / rows).
 _SHORTNESS = 2.5
 #: In ln n. A trend mimics any shift, so it must be plain to see before it may explain one away.
-_TREND_PRICE = 2.5
+_TREND_PENALTY = 2.5
 #: A break in a trend has more shapes to choose from.
-_SHAPES_PRICE = 2.0
-#: The first break must overturn a stable model. Each further one pays a fee and a share of that.
-_FEE, _SHARE = 7.0, 0.35
+_SHAPES_PENALTY = 2.0
+#: The first break must overturn a stable model. Each further one pays so much and a share of that.
+_FURTHER, _SHARE = 7.0, 0.35
 #: Errors that return to their mean more often than this in the sample look like noise.
 RETURNS = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Explanation:
-    """A model of the mean and of the errors. `criterion` is its BIC, before a price for dates."""
+    """A model of the mean and of the errors. `criterion` is its BIC, before a penalty for dates."""
 
     criterion: float
     trend: bool
@@ -52,17 +52,17 @@ class Explanation:
         return self.errors.wanders and bool(self.errors.unit_root or returns <= RETURNS)
 
     def excused(self) -> "Explanation":
-        """With the usual price for its trend, if that explains no break away."""
+        """With the usual penalty for its trend, if that explains no break away."""
         if self.positions or not self.trend:
             return self
-        discount = (_TREND_PRICE - 1) * np.log(len(self.at.weights))
+        discount = (_TREND_PENALTY - 1) * np.log(len(self.at.weights))
         return replace(self, criterion=self.criterion - discount)
 
     def resid(self, y: FloatArray) -> FloatArray:
         return unfiltered(self.at, project(self.at, y, self.breaks, len(self.breaks))[1])
 
-    def priced(self, price: float) -> float:
-        return self.criterion + float(charge(len(self.breaks), price))
+    def penalised(self, penalty: float) -> float:
+        return self.criterion + float(total_penalty(len(self.breaks), penalty))
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,22 +91,22 @@ class Rivals:
     def explain(self, y: FloatArray, most: int) -> list[Explanation]:
         """The best explanations with up to `most` breaks, for each way of searching."""
         found = []
-        for trend, at, rules, price in self._searches:
+        for trend, at, rules, penalty in self._searches:
             errors, breaks = search(at, rules, y[None], most)
             for m in np.flatnonzero(np.isfinite(errors[0, :, 0])):
                 fit, dated = Errors(*errors[0, m].tolist()), breaks[0, m, :m]
                 in_order = dated[np.argsort(dated[:, 0])]
-                found.append(Explanation(fit.criterion + price, trend, in_order, fit, at))
+                found.append(Explanation(fit.criterion + penalty, trend, in_order, fit, at))
         return found
 
     def stable(self, y: FloatArray) -> list[Explanation]:
         """Without breaks: with and without a trend, and with and without a unit root."""
         found, none = [], np.empty((0, 2), dtype=np.int64)
-        for trend, at, rules, price in self._searches:
+        for trend, at, rules, penalty in self._searches:
             u = unfiltered(at, project(at, y, none, 0)[1])
             for d in set(self.roots):
                 fit = Errors(*best_errors(u, rules.weights, (d, d)).tolist())
-                found.append(Explanation(fit.criterion + price, trend, none, fit, at))
+                found.append(Explanation(fit.criterion + penalty, trend, none, fit, at))
         return found
 
     def criteria(self, Y: FloatArray, most: int) -> FloatArray:
@@ -145,22 +145,22 @@ class Rivals:
             for rho in self.rhos:
                 at = self.filtered(trend, rho)
                 shapes = np.log(n) * ((at.shapes >= 0).sum(axis=1) - 1) - halves
-                shapes += _SHAPES_PRICE * trend
+                shapes += _SHAPES_PENALTY * trend
                 rules = Rules(self.weights, self.roots, self.size, shapes, lengths, self.is_cut)
-                found.append((trend, at, rules, scale + _TREND_PRICE * np.log(n) * trend))
+                found.append((trend, at, rules, scale + _TREND_PENALTY * np.log(n) * trend))
         return found
 
 
-def best(explanations: list[Explanation], price: float = 0.0) -> Explanation:
-    """The one with the least criterion, at this price for the first break."""
-    return min(explanations, key=lambda explanation: explanation.priced(price))
+def best(explanations: list[Explanation], penalty: float = 0.0) -> Explanation:
+    """The one with the least criterion, at this penalty for the first break."""
+    return min(explanations, key=lambda explanation: explanation.penalised(penalty))
 
 
-def charge(m: Any, price: float) -> FloatArray:
-    """What m breaks pay, if the first pays `price`."""
-    return np.where(m > 0, price + (m - 1) * (_FEE + _SHARE * price), 0.0)
+def total_penalty(m: Any, penalty: float) -> FloatArray:
+    """What m breaks pay, if the first pays `penalty`."""
+    return np.where(m > 0, penalty + (m - 1) * (_FURTHER + _SHARE * penalty), 0.0)
 
 
-def highest_price(gain: Any, m: Any) -> Any:
-    """The price at which m breaks just pay, if they lower the criterion by `gain`."""
-    return (gain - (m - 1) * _FEE) / (1 + (m - 1) * _SHARE)
+def highest_penalty(gain: Any, m: Any) -> Any:
+    """The penalty at which m breaks just pay, if they lower the criterion by `gain`."""
+    return (gain - (m - 1) * _FURTHER) / (1 + (m - 1) * _SHARE)

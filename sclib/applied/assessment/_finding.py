@@ -22,7 +22,7 @@ from sclib.applied.assessment._subject import Subject
 from sclib.axis import Axis
 
 #: About what the test will ask of a break, for the choices that are made before it.
-_USUAL_PRICE = 12.0
+_USUAL_PENALTY = 12.0
 #: Logarithms are harder to read, so they must fit better by this much, unless growth is steady.
 _LOG_PENALTY = 3.0
 #: Correlations with time from which logarithms are worth a try, and from which growth is steady.
@@ -61,7 +61,7 @@ class Finding:
 
 
 class _Draft(NamedTuple):
-    """A response, and its best explanation at the usual price."""
+    """A response, and its best explanation at the usual penalty."""
 
     response: Response
     first: Explanation
@@ -197,7 +197,7 @@ def _draft(subject: Subject, rows: IntArray, alpha: float) -> _Draft:
     logged = _drafted(plain.response.refitted(log=True), rows, alpha)
     y = logged.response.y
     is_steady = np.ptp(y) > 0 and abs(np.corrcoef(y, slots)[0, 1]) > _STEADY
-    bic = [one.first.priced(_USUAL_PRICE) + one.response.penalty for one in (plain, logged)]
+    bic = [one.first.penalised(_USUAL_PENALTY) + one.response.penalty for one in (plain, logged)]
     return logged if bic[0] - bic[1] > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
 
 
@@ -221,7 +221,7 @@ def _drafted(response: Response, rows: IntArray, alpha: float) -> _Draft:
 
 
 def _first(y: FloatArray, rivals: Rivals) -> Explanation:
-    return best(rivals.explain(y, MAX_BREAKS), _USUAL_PRICE)
+    return best(rivals.explain(y, MAX_BREAKS), _USUAL_PENALTY)
 
 
 def _weighed(response: Response, first: Explanation) -> tuple[Rivals, Explanation]:

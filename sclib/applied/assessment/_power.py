@@ -1,6 +1,6 @@
 """What `assess` finds in many simulated samples, for a fraction of its work on each.
 
-Most of that work is the draws that price a break. Here each sample adds a few of them to a pool,
+Most of that work is the draws that set the penalty. Here each sample adds a few of them to a pool,
 which it shares with the samples whose best stable explanation is like its own.
 """
 
@@ -17,7 +17,7 @@ from sclib.applied.assessment._limits import shortest_segment
 
 #: The draws that each sample adds to its pool.
 _EACH = 4
-#: However few samples share a pool, it has so many draws beyond the price.
+#: However few samples share a pool, it has so many draws beyond the penalty.
 _TAIL = 5
 
 
@@ -55,7 +55,7 @@ def breaks_in(
     for members in pools.values():
         each = max(_EACH, int(np.ceil(_TAIL / alpha / len(members))))
         draws = [samples[i].null.statistics(each, rng) for i in members]
-        price = floored(float(np.quantile(draws, 1 - alpha, method="weibull")), alpha)
+        penalty = floored(float(np.quantile(draws, 1 - alpha, method="weibull")), alpha)
         for i in members:
-            found[i] = best(samples[i].explanations, price).positions
+            found[i] = best(samples[i].explanations, penalty).positions
     return found

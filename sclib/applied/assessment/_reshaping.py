@@ -1,6 +1,7 @@
 """A break in the seasons: a supF test on their waves, beside a first fit of the mean."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,23 +30,30 @@ _RESHAPED = 1 / 3
 
 @dataclass(frozen=True, eq=False)
 class Reshaping:
-    """`sides` are the response with the old seasons throughout, and with the new ones."""
+    """A break in the seasons of `stable`. u is its y less the mean, with autocorrelation rho."""
 
+    stable: Response
+    u: FloatArray
+    rho: float
     name: str
     position: int  # among the response's rows
     pvalue: float
     statistic: float
     sample: Sample
-    sides: tuple[Response, Response]
+
+    @cached_property
+    def sides(self) -> tuple[Response, Response]:
+        """The response with the old seasons throughout, and with the new ones."""
+        return _sides(self.stable, self.u, self.rho, self.position)
 
     @property
     def at(self) -> int:
         """Its position among all the observations."""
-        return self.sides[0].position(self.position)
+        return self.stable.position(self.position)
 
     @property
     def turns(self) -> FloatArray:
-        return self.sides[0].seasons.parts[self.name].cycle.turns
+        return self.stable.seasons.parts[self.name].cycle.turns
 
     @property
     def response(self) -> Response:
@@ -56,7 +64,7 @@ class Reshaping:
             name: part._replace(effect=np.where(is_new, new.parts[name].effect, part.effect))
             for name, part in old.parts.items()
         }
-        return replace(self.sides[0], pattern=Pattern(parts, new.penalty))
+        return replace(self.stable, pattern=Pattern(parts, new.penalty))
 
     def profile(self, side: int, level: float) -> Any:
         """One side's seasons around this level, in the user's units, by turn of the cycle."""
@@ -68,17 +76,11 @@ class Reshaping:
 
 def reshaping(response: Response, u: FloatArray, rho: float, alpha: float) -> Reshaping | None:
     """The clearest break in any cycle's pattern. u is y less its mean, with autocorrelation rho."""
-    parts = response.seasons.parts
     if u.var() <= NO_NOISE:
         return None
-    tested = [_tested(response, name, u, rho) for name in parts]
-    for pvalue, statistic, name, position, sample in sorted(
-        filter(None, tested), key=lambda t: (t[0], -t[1])
-    ):
-        if (pvalue := pvalue * len(parts) / _SHARE_OF_ALPHA) <= alpha:
-            found = Reshaping(
-                name, position, pvalue, statistic, sample, _sides(response, u, rho, position)
-            )
+    tested = filter(None, (_tested(response, name, u, rho) for name in response.seasons.parts))
+    for found in sorted(tested, key=lambda one: (one.pvalue, -one.statistic)):
+        if found.pvalue <= alpha:
             profiles = (found.profile(side, 0.0) for side in (0, 1))
             old, new = (one.transform(lambda v: v - v.mean()) for one in profiles)
             if (new - old).std() >= _RESHAPED * max(old.std(), new.std()):
@@ -86,10 +88,8 @@ def reshaping(response: Response, u: FloatArray, rho: float, alpha: float) -> Re
     return None
 
 
-def _tested(
-    response: Response, name: str, u: FloatArray, rho: float
-) -> tuple[float, float, str, int, Sample] | None:
-    """The p-value, supF, the name, the position and the regression; None if no break will do."""
+def _tested(response: Response, name: str, u: FloatArray, rho: float) -> Reshaping | None:
+    """The likeliest break in one cycle's pattern, if there is room for one."""
     part, rows, n = response.seasons.parts[name], response.rows, len(u)
     sample, scales = response.subject.sample[rows], response.exposure[rows]
     W = np.vstack([np.ones(n), part.effect[rows], part.waves[:_TESTED, rows]])
@@ -117,7 +117,9 @@ def _tested(
     tail = special.fdtrc(k, n - 2 * k - 1, max(gain, 0) / k)
     statistic = float(special.chdtri(k, max(tail, 1e-300)))
     law = pvalues.law("sup", k, round(min(cuts[0], n - cuts[-1]) / n, 2))
-    return float(law.sf(statistic)), statistic, name, position, recast(sample, u, W, scales)
+    pvalue = float(law.sf(statistic)) * len(response.seasons.parts) / _SHARE_OF_ALPHA
+    sample = recast(sample, u, W, scales)
+    return Reshaping(response, u, rho, name, position, pvalue, statistic, sample)
 
 
 def _cuts(part: Seasons, rows: IntArray, cuts: IntArray) -> IntArray:

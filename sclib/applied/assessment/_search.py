@@ -18,13 +18,13 @@ _HOPELESS = 4.0
 
 
 class Rules(NamedTuple):
-    """What may be fitted, and at what price in deviance."""
+    """What may be fitted, and at what penalty in deviance."""
 
     weights: FloatArray
     roots: tuple[int, int]
     size: int
-    shape_prices: FloatArray
-    length_prices: FloatArray  # of a regime with so many rows
+    shape_penalties: FloatArray
+    length_penalties: FloatArray  # of a regime with so many rows
     is_cut: BoolArray
 
 
@@ -41,7 +41,7 @@ def search(at: Domain, rules: Rules, Y: FloatArray, most: int) -> tuple[FloatArr
                 break
             r = project(at, Y[i], breaks[:m], m)[1]
             fields = best_errors(unfiltered(at, r), rules.weights, rules.roots)
-            fields[0] += _price(rules, breaks[:m], n)
+            fields[0] += _penalty(rules, breaks[:m], n)
             for j in range(6):
                 errors[i, m, j] = fields[j]
             for j in range(m):
@@ -92,14 +92,14 @@ def _place(at: Domain, rules: Rules, y: FloatArray, breaks: IntArray, i: int) ->
     for s in range(len(falls)):
         for b in range(rules.size, n - rules.size + 1):
             most = max(most, falls[s, b])
-    rss, lengths = square(r), rules.length_prices
+    rss, lengths = square(r), rules.length_penalties
     precision, best, date, start = n / max(rss - most, 1e-12 * rss, 1e-300), -np.inf, 0, 0
     while start < n:
         end = _regime(breaks, start, n)[1]
         for s in range(len(falls)):
-            price = rules.shape_prices[s] - lengths[end - start]
+            penalty = rules.shape_penalties[s] - lengths[end - start]
             for b in range(start + rules.size, end - rules.size + 1):
-                net = falls[s, b] * precision - price - lengths[b - start] - lengths[end - b]
+                net = falls[s, b] * precision - penalty - lengths[b - start] - lengths[end - b]
                 if net > best and rules.is_cut[b]:
                     best, date, shape = net, b, s
         start = end
@@ -118,9 +118,9 @@ def _regime(breaks: IntArray, date: int, n: int) -> tuple[int, int]:
 
 
 @compiled_sum
-def _price(rules: Rules, breaks: IntArray, n: int) -> float:
-    price = rules.length_prices[_regime(breaks, 0, n)[1]]
+def _penalty(rules: Rules, breaks: IntArray, n: int) -> float:
+    penalty = rules.length_penalties[_regime(breaks, 0, n)[1]]
     for i in range(len(breaks)):
-        price += rules.shape_prices[breaks[i, 1]]
-        price += rules.length_prices[_regime(breaks, breaks[i, 0], n)[1] - breaks[i, 0]]
-    return float(price)
+        penalty += rules.shape_penalties[breaks[i, 1]]
+        penalty += rules.length_penalties[_regime(breaks, breaks[i, 0], n)[1] - breaks[i, 0]]
+    return float(penalty)

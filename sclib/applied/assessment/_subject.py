@@ -77,7 +77,7 @@ class Subject:
     def has_room(self, rows: IntArray) -> bool:
         """Whether these observations alone could still show a break."""
         size = self.options.size
-        return len(rows) > 2 * size + 1 and len(self.axis[rows].cuts(size, len(rows) - size)) > 0
+        return len(rows) >= 2 * size and len(self.axis[rows].cuts(size, len(rows) - size)) > 0
 
     @property
     def name(self) -> str:

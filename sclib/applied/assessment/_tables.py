@@ -28,13 +28,15 @@ def explanations(finding: Finding) -> pd.DataFrame:
     for one in [chosen, *map(test.judged, [*test.explanations, *stable])]:
         if (m := len(one.breaks)) <= len(chosen.breaks) + 2:
             kinds.setdefault((m,) if m else (0, one.trend, one.errors.unit_root), []).append(one)
-    shown = [best(kinds[kind], test.price) for kind in sorted(kinds)]
+    shown = [best(kinds[kind], test.penalty) for kind in sorted(kinds)]
     table = {
         "breaks": [len(one.breaks) for one in shown],
         "mean": ["trend" if one.trend else "level" for one in shown],
         "scale": "log" if finding.response.log else "plain",
         "errors": [errors_in_words(one.errors) for one in shown],
-        "criterion": [one.priced(test.price) - chosen.priced(test.price) for one in shown],
+        "criterion": [
+            one.penalised(test.penalty) - chosen.penalised(test.penalty) for one in shown
+        ],
         "chosen": [one is chosen for one in shown],
     }
     return pd.DataFrame(table, pd.RangeIndex(1, len(shown) + 1, name="explanation"))

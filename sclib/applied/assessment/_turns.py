@@ -14,7 +14,7 @@ from sclib.axis import Axis
 
 #: A date must explain about this share of the whole variance, or no reader would mark it.
 _MARKED = 0.012
-#: In deviance: the price of a level or a slope, and of a date.
+#: In deviance: the penalty of a level or a slope, and of a date.
 _TERM, _DATE = 3.5, 8.0
 #: However smooth a chart, the eye tells about this many parts of it apart.
 _PARTS = 60

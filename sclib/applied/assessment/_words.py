@@ -159,7 +159,7 @@ class Words:
         elif found.positions:
             yield f"A stable series would seldom look like this by chance ({p})"
         elif found.pvalue <= found.alpha:
-            yield f"Breaks fit better than any stable explanation ({p}), but that is not enough"
+            yield f"Breaks improve the fit by more than chance would ({p}), but that is not enough"
         else:
             yield f"What breaks would explain is within the reach of chance ({p})"
         if finding.doubt and finding.doubt.reason == "unit root":
@@ -189,7 +189,7 @@ class Words:
         """Whether a trend and no break would be about as good, at the usual penalty for a trend."""
         test, chosen = self.found._finding.test, self.picture.chosen
         rivals = [one.excused() for one in test.explanations if one.trend and not one.positions]
-        return not chosen.trend and best([chosen, *rivals], test.price) is not chosen
+        return not chosen.trend and best([chosen, *rivals], test.penalty) is not chosen
 
     # The changes
 
@@ -279,15 +279,16 @@ class Words:
     # The form
 
     def _on_the_form(self) -> Iterator[str]:
-        found, form, is_straight = self.found, self.found.form, self.picture.curve is None
+        found, form = self.found, self.found.form
+        is_trusted = not found._finding.doubt  # an explanation that failed a check is not told
         in_headline = found.verdict == "no evidence" and self._course
-        if form.trend and is_straight and not (self.picture.of_kind("trend") or in_headline):
+        if form.trend and is_trusted and not (self.picture.of_kind("trend") or in_headline):
             apart = "Apart from the breaks, it" if found.positions else "It"
             apart = "Beside the regressors, it" if self.subject.columns else apart
             yield f"{apart} has a trend: it {self._trend}"
         if form.log:
             yield "It moves in proportion to its size, so it is judged on a logarithmic scale"
-        if self.picture.chosen.wanders and is_straight:
+        if self.picture.chosen.wanders and is_trusted:
             what = "Its errors wander" if self.subject.columns else "It wanders"
             what += " around its trend" * form.trend
             yield f"{what}: shocks fade slowly or not at all, so long swings need no break"
