@@ -216,12 +216,10 @@ def test_nothing_raises_and_every_level_is_among_the_data_near_it(seed):
     assert np.isfinite(found.changes[["before", "after"]].to_numpy()).all()
     assert len(found.summary()) == len(found.confint()) + 1 == len(found.positions) + 1
     assert found.verdict != "break" or found.pvalue <= found.alpha
-    reach = max(len(y) // 8, 12)  # which takes in each season
+    reach = max(len(y) // 8, 15)  # which takes in each season
     for row in rows(found, "level", "episode").itertuples():
-        near = y.iloc[max(row.position - reach, 0) : row.position + reach]
-        near = (
-            y.iloc[max(row.position - reach, 0) : row.end + reach] if row.end is not pd.NA else near
-        )
+        end = row.position if row.end is pd.NA else row.end
+        near = y.iloc[max(row.position - reach, 0) : end + reach]
         slack = 1e-9 * y.abs().max()
         assert near.min() - slack <= min(row.before, row.after)
         assert max(row.before, row.after) <= near.max() + slack

@@ -9,7 +9,14 @@ import numpy as np
 from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.applied.assessment._calibration import Test, is_sparse, is_staircase, searched
 from sclib.applied.assessment._doubts import Doubt, doubt
-from sclib.applied.assessment._episodes import Span, episodes, last_stretch, longest_episode, yearly
+from sclib.applied.assessment._episodes import (
+    NEIGHBOURS,
+    Span,
+    episodes,
+    last_stretch,
+    longest_episode,
+    yearly,
+)
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE
 from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._explanations import RHOS, Explanation, Rivals, best
@@ -136,8 +143,10 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
         regimes = np.searchsorted(response.rows[[*draft.first.positions]], range(len(u)), "right")
         slopes = Estimates(response.y, response.rivals, draft.first).params[regimes, KINK + 1 :]
         u = u - (slopes * subject.X.T).sum(axis=1)
-    ends = np.array_split(response.rows, size)  # a drift that no wild value at an end can tilt
-    rise, run = (float(np.median(v[ends[-1]]) - np.median(v[ends[0]])) for v in (u, subject.slots))
+    # The drift is that between the ends' medians, which no wild value can tilt.
+    count = max(len(response.rows) // NEIGHBOURS, NEIGHBOURS)
+    head, tail = response.rows[:count], response.rows[-count:]
+    rise, run = (float(np.median(v[tail]) - np.median(v[head])) for v in (u, subject.slots))
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.exposure * (1.0 if given is None else given / given.mean())

@@ -18,6 +18,8 @@ from sclib.applied.assessment._scan import JUMP, KINK
 BREAKS = ("level", "trend", "coefficient", "season")
 #: An episode that lies this many of the series' standard deviations from usual shows in its chart.
 _VISIBLE = 0.25
+#: The data near a change lie within this share of the sample.
+_NEARBY = 0.1
 #: Breaks in the mean and in the seasons that lie within so many cycles are one event.
 _ONE_EVENT = 2
 
@@ -152,15 +154,13 @@ class Picture:
 
     def _sides(self, i: int) -> tuple[float, float]:
         """The level on each side of a break, at one time and for the regressors around it."""
-        at, size, edges = self.positions[i], self.finding.rivals.size, [0, *self.positions, None]
+        at, size = self.positions[i], self.finding.rivals.size
         terms = self._terms[:, max(at - size, 0) : at + size].mean(axis=1)
         terms[KINK], ends = self._terms[KINK, at], np.array([at - 1, at])
         y = self.estimates.params[i : i + 2] @ terms + self.everywhere(self.estimates.swings)[at]
         if self._is_walk:
             y = self.finding.response.y[self.chosen.positions[i] - 1 :][:2]
-        # A line that is drawn on beyond the data would quote a level that the chart does not have.
-        seen = self.finding.subject.raw[edges[i] : edges[i + 2]]
-        before, after = self.level(y, ends).clip(seen.min(), seen.max())
+        before, after = self.level(y, ends).clip(*self._range_near(at, at))
         return float(before), float(after)
 
     def _seasons(self) -> Iterator[Change]:
@@ -189,9 +189,6 @@ class Picture:
         response, (gain, offset) = self.finding.response, self._seasonal
         rows, raw = np.arange(span.start, span.end), self.finding.subject.raw
         split, levels = int(np.searchsorted(response.rows, span.start)), []
-        cycles = [len(raw) / np.ptp(part.cycle.turns) for part in response.seasons.parts.values()]
-        reach = len(raw) if len(self.finding.rivals.X) else 2 * int(np.max([NEIGHBOURS, *cycles]))
-        near = raw[max(span.start - reach, 0) : span.end + reach]
         earlier, later = np.split(np.arange(len(response.y)), [split])
         sides = [side[:NEIGHBOURS] for side in (earlier[::-1], later) if len(side)]
         for side in sides[0], sides[-1]:
@@ -200,9 +197,17 @@ class Picture:
             if self.chosen.wanders or self.curve is not None:
                 y += np.median((response.y - self.estimates.mean)[side])
             usual = gain[rows] * self._plain(y, np.full(len(rows), at)) + offset[rows]
-            levels += [float(usual.mean().clip(near.min(), near.max()))]
+            levels += [float(usual.mean().clip(*self._range_near(span.start, span.end)))]
         own = float(raw[rows].mean())
         return Change("episode", span.start, levels[0], own, (levels[0], levels[1]), end=span.end)
+
+    def _range_near(self, start: int, end: int) -> tuple[float, float]:
+        """Of the data, over a whole cycle at least. A fit beyond it is no level of the chart."""
+        raw, parts = self.finding.subject.raw, self.finding.response.seasons.parts.values()
+        cycles = [len(raw) / float(np.ptp(part.cycle.turns)) for part in parts]
+        reach = round(max([2 * NEIGHBOURS, _NEARBY * len(raw), *cycles]))
+        near = raw[max(start - reach, 0) : end + reach]
+        return float(near.min()), float(near.max())
 
     def _around(self, position: int) -> tuple[float, float]:
         return float(self.levels[position - 1]), float(self.levels[position])
