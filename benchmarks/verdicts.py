@@ -134,9 +134,9 @@ def rates(designs: dict[str, tuple[Draw, tuple[int, ...]]], reps: int, jobs: int
 
 
 def times() -> str:
-    """The median of three runs, once compiled. A break takes the most draws."""
+    """Processor time, once compiled. A break takes the most draws."""
     rng, rows = np.random.default_rng(0), []
-    sclib.assess(ar(rng))
+    str(sclib.assess(ar(rng) + 3 * (T >= 100)))
     for n in (200, 2000, 20_000):
         u, x, after = ar(rng, 0.5, n), ar(rng, 0.5, n), np.arange(n) >= n / 2
         X = np.column_stack([np.ones(n), x])
@@ -146,12 +146,9 @@ def times() -> str:
 
 
 def _seconds(model: Any) -> float:
-    def once() -> float:
-        start = time.perf_counter()
-        str(sclib.assess(model))
-        return time.perf_counter() - start
-
-    return float(np.median([once() for _ in range(3)]))
+    start = time.process_time()
+    str(sclib.assess(model))
+    return time.process_time() - start
 
 
 if __name__ == "__main__":
