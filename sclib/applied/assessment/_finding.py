@@ -9,7 +9,14 @@ import numpy as np
 from sclib._common import BoolArray, FloatArray, IntArray
 from sclib.applied.assessment._calibration import Test, is_sparse, is_staircase, searched
 from sclib.applied.assessment._doubts import Doubt, doubt
-from sclib.applied.assessment._episodes import Span, episodes, last_stretch, longest_episode, yearly
+from sclib.applied.assessment._episodes import (
+    NEIGHBOURS,
+    Span,
+    episodes,
+    last_stretch,
+    longest_episode,
+    yearly,
+)
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE
 from sclib.applied.assessment._estimates import Estimates
 from sclib.applied.assessment._explanations import RHOS, Explanation, Rivals, best
@@ -22,7 +29,7 @@ from sclib.applied.assessment._subject import Subject
 from sclib.axis import Axis
 
 #: About what the test will ask of a break, for the choices that are made before it.
-_USUAL_PRICE = 12.0
+_USUAL_PENALTY = 12.0
 #: Logarithms are harder to read, so they must fit better by this much, unless growth is steady.
 _LOG_PENALTY = 3.0
 #: Correlations with time from which logarithms are worth a try, and from which growth is steady.
@@ -61,7 +68,7 @@ class Finding:
 
 
 class _Draft(NamedTuple):
-    """A response, and its best explanation at the usual price."""
+    """A response, and its best explanation at the usual penalty."""
 
     response: Response
     first: Explanation
@@ -136,8 +143,10 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
         regimes = np.searchsorted(response.rows[[*draft.first.positions]], range(len(u)), "right")
         slopes = Estimates(response.y, response.rivals, draft.first).params[regimes, KINK + 1 :]
         u = u - (slopes * subject.X.T).sum(axis=1)
-    ends = np.array_split(response.rows, size)  # a drift that no wild value at an end can tilt
-    rise, run = (float(np.median(v[ends[-1]]) - np.median(v[ends[0]])) for v in (u, subject.slots))
+    # The drift is that between the ends' medians, which no wild value can tilt.
+    count = max(len(response.rows) // NEIGHBOURS, NEIGHBOURS)
+    head, tail = response.rows[:count], response.rows[-count:]
+    rise, run = (float(np.median(v[tail]) - np.median(v[head])) for v in (u, subject.slots))
     u = u - subject.slots * rise / max(run, 1)
     given = subject.sample.root_weights
     scales = response.exposure * (1.0 if given is None else given / given.mean())
@@ -197,7 +206,7 @@ def _draft(subject: Subject, rows: IntArray, alpha: float) -> _Draft:
     logged = _drafted(plain.response.refitted(log=True), rows, alpha)
     y = logged.response.y
     is_steady = np.ptp(y) > 0 and abs(np.corrcoef(y, slots)[0, 1]) > _STEADY
-    bic = [one.first.priced(_USUAL_PRICE) + one.response.penalty for one in (plain, logged)]
+    bic = [one.first.penalised(_USUAL_PENALTY) + one.response.penalty for one in (plain, logged)]
     return logged if bic[0] - bic[1] > (-_LOG_PENALTY if is_steady else _LOG_PENALTY) else plain
 
 
@@ -221,7 +230,7 @@ def _drafted(response: Response, rows: IntArray, alpha: float) -> _Draft:
 
 
 def _first(y: FloatArray, rivals: Rivals) -> Explanation:
-    return best(rivals.explain(y, MAX_BREAKS), _USUAL_PRICE)
+    return best(rivals.explain(y, MAX_BREAKS), _USUAL_PENALTY)
 
 
 def _weighed(response: Response, first: Explanation) -> tuple[Rivals, Explanation]:
