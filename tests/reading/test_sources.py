@@ -488,3 +488,9 @@ def test_a_slip_in_a_stacked_file_loses_no_group():
     first[5] = first[5].replace(",a,", ",A,")
     frame = read(lines("month,shop,y", first, "", "month,shop,y", down("%Y-%m,b,{}")))
     assert frame["shop"].value_counts()["b"] == len(Y)
+
+
+@pytest.mark.parametrize("names", ["abc", "123"])
+def test_stacked_series_may_begin_at_different_dates(names):
+    parts = [down(f"%Y-%m,{{}},{n}", y) for n, y in zip(names, (Y[40:], Y, Y[20:]), strict=True)]
+    assert len(read(lines("month,y,shop", *parts))) == sum(map(len, parts))

@@ -61,6 +61,13 @@ def last_stretch(u: FloatArray, scales: FloatArray, is_cut: BoolArray, longest: 
     return max(found, key=lambda one: (n - one.start) * one.depth**2, default=None)
 
 
+def standstill(raw: FloatArray) -> Span | None:
+    """A last run of one value, many times as long as any before it, as when a gauge sticks."""
+    *earlier, last = np.diff(np.flatnonzero(np.r_[True, np.diff(raw) != 0, True]))
+    is_odd = NEIGHBOURS * max([2, *earlier]) // 2 < last < len(raw) / 3
+    return Span(len(raw) - int(last), len(raw), 0.0) if is_odd else None
+
+
 def longest_episode(n: int, size: int) -> int:
     """Whatever is too short for a regime of `size` observations can be an episode."""
     return min(max(size - 1, int(_SHORT * n)), _LONGEST)

@@ -15,6 +15,7 @@ from sclib.applied.assessment._episodes import (
     episodes,
     last_stretch,
     longest_episode,
+    standstill,
     yearly,
 )
 from sclib.applied.assessment._errors import GIVEN, NO_NOISE
@@ -173,7 +174,7 @@ def _episodes(draft: _Draft, is_ordinary: BoolArray) -> tuple[list[Span], Span |
         late = placed(last, rows)._replace(end=len(u))
         if last.end - last.start < size:
             return [*found, late], None
-    return found, late
+    return found, late or (None if has_none else standstill(subject.raw))
 
 
 def _covered(spans: list[Span], n: int) -> BoolArray:

@@ -1,6 +1,7 @@
 """Seasons: a pattern for each cycle of the axis, as smooth or as sharp as the criterion likes."""
 
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,8 +22,8 @@ _MOST_WAVES = 10_000_000
 #: Taking real seasons out smooths a series, or by chance roughens it by less than this factor.
 _ROUGHER = 1.15
 #: Seasons that evolve fit no better than an autoregression. They count if they explain this share
-#: of the changes.
-_OBVIOUS = 0.45
+#: of the changes or, over so many cycles that no slow swing could pass for them, of the levels.
+_OBVIOUS, _MANY_CYCLES = 0.45, 5
 
 
 class Seasons(NamedTuple):
@@ -96,7 +97,12 @@ def seasonal_pattern(
         kept = {name: part.waves for name, part in pattern.parts.items()}
         choices = [_waves(one, harmonics) for harmonics in _choices(one, n)]
         left = y - (np.zeros(len(one.turns)) + pattern.effect)[rows]
-        if "cycle" not in name and any(_is_obvious(left, waves[:, rows]) for waves in choices):
+        # Peaks that come a little earlier or later each year show in the levels, not the changes.
+        orders = (1, 0) if np.ptp(one.turns) >= _MANY_CYCLES else (1,)
+        if "cycle" not in name and any(
+            _is_obvious(np.diff(left, d), np.diff(waves[:, rows], d))
+            for waves, d in product(choices, orders)
+        ):
             least = np.inf
         for waves in choices:
             for criterion, trial in (fit(kept | {name: waves}, rho) for rho in unseasonal):
@@ -157,8 +163,8 @@ def _roughness(y: FloatArray) -> float:
 
 def _is_obvious(y: FloatArray, waves: FloatArray) -> bool:
     """By adjusted R², which takes four observations for each wave to be trusted."""
-    changes, Z, n = np.diff(y) - np.diff(y).mean(), np.diff(waves), len(y) - 2
+    y, n = y - y.mean(), len(y) - 1
     if n < 4 * len(waves) or not len(waves):
         return False
-    left = changes - gls(changes, Z, 0.0, np.ones(n + 1))[0] @ Z
-    return bool(left.var() * n < (1 - _OBVIOUS) * changes.var() * (n - len(waves)))
+    left = y - gls(y, waves, 0.0, np.ones(n + 1))[0] @ waves
+    return bool(left.var() * n < (1 - _OBVIOUS) * y.var() * (n - len(waves)))

@@ -202,6 +202,7 @@ class Words:
         effects = [one for one in here if one.kind == "coefficient"]
         effects.sort(key=lambda one: -abs(one.after - one.before) * sds[str(one.term)])
         told = [*(one for one in here if one.kind != "coefficient"), *effects[:2]]
+        told.sort(key=lambda one: one.kind == "level" and not self.picture.is_visible(one))
         return joined([*map(self._clause, told), *["the others move less"] * (len(effects) > 2)])
 
     def _clause(self, change: Change) -> str:
@@ -213,7 +214,7 @@ class Words:
             return f"the effect of {change.term} goes {values}"
         if change.kind == "season":
             return f"the pattern by {change.term} changes, and its range goes {values}"
-        what = "the level" + ", for the same regressors," * bool(self.subject.columns)
+        what = "the level" + ", at the regressors' usual values," * bool(self.subject.columns)
         if self.found.form.log:
             by = _percent(np.log(change.after / change.before)).lstrip("−")
             return f"{what} {_verb(change)} by {by}, {values}"
@@ -280,7 +281,8 @@ class Words:
 
     def _on_the_form(self) -> Iterator[str]:
         found, form = self.found, self.found.form
-        is_trusted = not found._finding.doubt  # an explanation that failed a check is not told
+        # An explanation that failed a check is not told, nor one that a late jump has bent.
+        is_trusted = not (found._finding.doubt or (found._finding.late and self.picture.recent))
         in_headline = found.verdict == "no evidence" and self._course
         if form.trend and is_trusted and not (self.picture.of_kind("trend") or in_headline):
             apart = "Apart from the breaks, it" if found.positions else "It"

@@ -134,6 +134,12 @@ def _stretches(rows: list[Row]) -> Iterator[_Stretch]:
             # One value may recur by chance, as a year of birth does.
             pairs = zip(records[:3], rows[i : i + 3], strict=False)
             restarts = restarts and all(a.cells[0] == b.cells[0] for a, b in pairs)
+            # A series that began earlier than the first one runs on through that one's first date.
+            around = (one.cells for one in (records[0], *records[-2:], *rows[i : i + 2]))
+            restarts = restarts and not any(
+                len(set(others)) == 1 and first != others[0]
+                for first, *others in zip(*around, strict=False)
+            )
             if restarts or not valued or row.line > records[-1].line + 1:
                 yield stretch
                 stretch = _Stretch()
