@@ -35,6 +35,8 @@ class Noise(NamedTuple):
         from scipy.ndimage import median_filter
 
         u = resid - median_filter(resid, _MEDIAN, mode="mirror")
+        if (is_usual := resid == np.median(resid)).mean() > 0.5:
+            u[is_usual] = 0.0  # a busy spell would untie the zeros, whose runs gain the most
         sizes, few = np.abs(u), min(3 + len(u) // 200, len(u) - 1)
         top = np.argpartition(-sizes, few)[: few + 1]
         top = top[np.argsort(-sizes[top])]
