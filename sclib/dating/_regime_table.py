@@ -59,7 +59,7 @@ class RegimeTable:
         if is_within := sample.axis.units is not None and Effects.of(sample).count > 0:
             left, resid = within(sample, partition.positions, False).y, sample.y - fitted
             shares = (1 - resid[r] @ resid[r] / (left[r] @ left[r]) for r in regimes)
-            footer.append(("within R²", [_number(share, 3) for share in shares]))
+            footer.append(("within R²", [_number(float(one), 3) for one in shares]))
         elif fitted.shape == sample.y.shape:  # a response with categories has no R²
             footer.append(("R²", [_number(_r_squared(sample[r], fitted[r]), 3) for r in regimes]))
         names, values = zip(*rows, *footer, strict=True)
