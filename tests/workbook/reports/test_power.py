@@ -1,6 +1,7 @@
 """The power study."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import norm
 
@@ -20,11 +21,14 @@ def test_power_rises_from_the_level_and_stays_below_that_of_a_known_date():
 
 
 def test_autocorrelation_costs_power_and_misleads_the_classical_test():
-    plain, correlated = (
-        PowerReport(n=100, rho=rho, shifts=1.5, reps=50).results()["power"] for rho in (0, 0.7)
-    )
-    assert correlated[1]["power"] < plain[1]["power"] - 0.3
-    assert correlated[0]["classical"] > 0.3 > correlated[0]["power"]
+    def rates(rho):
+        """Over several studies, since the samples of one share a simulated critical value."""
+        studies = (PowerReport(n=100, rho=rho, shifts=1.5, reps=150, seed=s) for s in range(5))
+        return sum(pd.DataFrame(study.results()["power"]) for study in studies) / 5
+
+    plain, correlated = rates(0), rates(0.7)
+    assert correlated["power"][1] < plain["power"][1] - 0.3
+    assert correlated["classical"][0] > 0.3 > correlated["power"][0]
 
 
 def test_a_file_gives_the_design_and_the_units(tmp_path):
