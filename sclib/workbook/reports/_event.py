@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from shlex import quote
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +15,7 @@ import pandas as pd
 from sclib._common import as_text, joined, numbers, when
 from sclib.applied.assessment import Assessment, Form, drifts
 from sclib.applied.reading import parse_label
+from sclib.axis import Calendar
 from sclib.effects import Effect, effect
 from sclib.plotting import draw
 from sclib.regression import independent_columns
@@ -85,7 +87,8 @@ class EventReport(Report):
             low, high = logarithm[0] ** np.array(ax.get_ylim())
             ticks = np.asarray(MaxNLocator(9, steps=[1, 2, 5, 10]).tick_values(low, high))
             if high > 20 * low:
-                ticks = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+                powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high))
+                ticks = np.outer(powers, [1, 2, 5] if len(powers) < 5 else [1]).ravel()
             ticks = ticks[(low <= ticks) & (ticks <= high)]
             ax.set_yticks(np.log(ticks) / np.log(logarithm[0]), numbers(ticks, trimmed=True))
             ax.set_ylabel(f"{ax.get_ylabel()}\n(logarithmic scale)")
@@ -96,7 +99,8 @@ class EventReport(Report):
         rows = [(name, *self._shown(name)) for name in self._effects.index]
         told = (
             f"The average and the total are in the units of {self._name}, over the observations "
-            "after the event. The relative effect is a share of the counterfactual."
+            "after the event. The relative effect is a share of the counterfactual. The intervals "
+            "take the observed values as they are, so only the counterfactual is uncertain."
         )
         if self._found._logarithm:
             told += " All three take the event to have scaled each observation alike."
@@ -192,7 +196,24 @@ class EventReport(Report):
         doubt = " But the period before has a break of its own." * bool(self._instability)
         if self._is_established:
             return f"The average effect on {self._name} {span} is {size}.{doubt}"
-        return f"No effect on {self._name} is established {span}: the estimate is {size}.{doubt}"
+        return (
+            f"The data do not establish an average effect on {self._name} {span}: the estimate is "
+            f"{size}.{self._outside}{doubt}"
+        )
+
+    @property
+    def _outside(self) -> str:
+        """An effect that passes or reverses can leave the average at zero."""
+        from scipy.stats import binom
+
+        path = self._found.path
+        above, below = (path["observed"] > path["upper"]), (path["observed"] < path["lower"])
+        if binom.sf((above | below).sum() - 1, len(path), self._alpha) > self._alpha / 50:
+            return ""
+        return (
+            f" But of {len(path):,} observations, {above.sum():,} lie above the counterfactual's "
+            f"band and {below.sum():,} below it."
+        )
 
     @property
     def _division(self) -> str:
@@ -206,10 +227,11 @@ class EventReport(Report):
     @property
     def _instability(self) -> str | None:
         if self._past.positions:
+            when_next = quote(as_text(self._model.y.index[self._past.positions[-1]]))
             return (
-                "The period before the event is itself unstable: it has a break after "
+                "The period before the event is itself unstable: it changes after "
                 f"{joined(map(when, self._past.dates))}. The effect may hold some of that change. "
-                "Begin after it with --start."
+                f"To begin after it, use --start {when_next}."
             )
         caution = self._found.caution
         return caution and caution.replace("after it, or", "after it with --start, or")
@@ -231,6 +253,12 @@ class EventReport(Report):
                         f"{self._event} falls inside {when(first)}, all of which counts as after "
                         "the event. To count it as before, give the next period as --event."
                     )
+        slots = Calendar.of(index).slots(index)
+        if (absent := slots[self._before] - slots[self._before - 1] - 1) > 0:
+            yield (
+                f"The data lack {absent:,} date{'s' * int(absent > 1)} at the event, before {when(first)}. The chart "
+                "joins its two sides, and marks the event at the last observation before it."
+            )
         if self._past.recent_jump is not None:
             yield (
                 f"The period before ends with a jump, after {when(self._past.recent_jump)}. The "
@@ -238,9 +266,9 @@ class EventReport(Report):
             )
         if self._form.diff:
             yield (
-                f"Before the event, {self._name} wanders, with no level to come back to. The "
-                "counterfactual soon becomes very uncertain, and the interval may be too short. "
-                "Keep the period after brief, with --end."
+                f"Before the event, {self._name} wanders, with no level to come back to. Yet the "
+                "counterfactual is its trend line, and does not start from its last value, and the "
+                "interval may be too short. --diff measures the effect on its changes instead."
             )
         if self._before < _SHORT:
             yield f"The period before is short: {self._before} observations. The interval is rough."

@@ -208,9 +208,12 @@ class PanelReport(Report):
             course = f"goes from {first} to {', then to '.join(later)}" if later else f"is {first}"
             remarks.append(f"The estimated slope of {term} {course}.")
         if self._fit.positions and len(remarks) > 1:
-            remarks.append("The test is of all slopes together, so not each need have changed.")
+            remarks.append("The test is of all slopes together, so some may not have changed.")
         if not self._fit.positions:
-            remarks.append("That is no proof of stability: a small or slow change can be missed.")
+            remarks.append(
+                "That is no proof of stability: a small or slow change can be missed, and so can a "
+                "large one in a few units. --each assesses every unit by itself."
+            )
         return remarks
 
     @cached_property

@@ -40,6 +40,14 @@ def test_no_date_is_shifted_in_silence(tmp_path):
     gap = repr(event(sales().drop(sales().index[78:83]), tmp_path, "2006-09").remarks())
     assert "before it is June 2006, and the first after it is December 2006" in gap
     assert "falls inside" not in gap
+    assert "lack 5 dates at the event" in gap
+
+
+def test_an_effect_that_reverses_is_in_the_headline(tmp_path):
+    y = 50 + ar1(0, 120, 0) + np.r_[np.zeros(102), np.full(9, 10), np.full(9, -10)]
+    results = event(sales().assign(y=y), tmp_path, "2008-07").results()
+    assert results["verdict"] == "no evidence"
+    assert "9 lie above the counterfactual's band and 9 below" in results["headline"]
 
 
 def test_a_break_in_the_period_before_is_in_the_headline(tmp_path):
