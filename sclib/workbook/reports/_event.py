@@ -256,8 +256,9 @@ class EventReport(Report):
         slots = Calendar.of(index).slots(index)
         if (absent := slots[self._before] - slots[self._before - 1] - 1) > 0:
             yield (
-                f"The data lack {absent:,} date{'s' * int(absent > 1)} at the event, before {when(first)}. The chart "
-                "joins its two sides, and marks the event at the last observation before it."
+                f"The data lack {absent:,} date{'s' * int(absent > 1)} at the event, before "
+                f"{when(first)}. The chart joins the two sides of that gap, and marks the event at "
+                "the last observation before it."
             )
         if self._past.recent_jump is not None:
             yield (
