@@ -19,6 +19,10 @@ class Units(NamedTuple):
     name: Any
     codes: IntArray
 
+    def apart(self, slots: IntArray) -> IntArray:
+        """Each observation's place in a calendar on which no two units touch."""
+        return np.asarray(self.codes * 3 * (slots[-1] + 1) + slots)
+
 
 @dataclass(frozen=True, eq=False)
 class Axis:

@@ -121,7 +121,7 @@ def _axis(
     owners = Units(units.name, codes[rows])
     source = Source(index, None if data is None else data.copy(deep=False), rows, kept)
     axis = Axis(periods[rows], timeline, np.arange(len(rows)), None, index[rows], owners, source)
-    return axis, owners.codes * 3 * (timeline.slots[-1] + 1) + timeline.slots
+    return axis, owners.apart(timeline.slots)
 
 
 def _periods(index: pd.Index, data: Any, units: Any) -> pd.Index:

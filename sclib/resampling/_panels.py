@@ -35,7 +35,7 @@ class PanelSieve:
     @classmethod
     def of(cls, axis: Axis) -> "PanelSieve":
         assert axis.units is not None
-        n, slots = len(axis), axis.units.codes * 3 * (axis.slots[-1] + 1) + axis.slots
+        n, slots = len(axis), axis.units.apart(axis.slots)
         order, lags = np.argsort(slots), np.arange(1, 2 + (axis.extent[-1] >= _LONG))
         found = order[np.searchsorted(slots[order], slots - lags[:, None]).clip(0, n - 1)]
         means = pd.Index(axis.slots[axis.edges[:-1]]).get_indexer(

@@ -1,5 +1,6 @@
 """A unit root, against a stationary series around a trend with one break."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -106,24 +107,25 @@ def unit_root_test(
     # The lags of a trend are a trend, so the line can go first, which keeps the digits.
     y = sample.unweighted(sample.y)
     y = y - np.polynomial.Polynomial.fit(terms.t, y, 1)(terms.t)
-    if known is not None and _steps(y, terms, known).std() < 1e-10 * y.std():
+    steps = _steps(y, terms, known)
+    if known is not None and steps.std() < 1e-10 * y.std():
         raise ValueError(f"A line with a break at {at!r} fits {own.response!r} perfectly.")
     used, path = observed(test, y / y.std(), lags)
     if known is not None:
         _require_both_sides(axis, known, used, at)
 
-    steps, length = _steps(y, terms, known), n
     if method == "sieve":
         shift = np.cumsum(np.diff(y, prepend=y[0]) - steps)[:, None]  # it enters the lags of Δy
-        walks = (Y + shift for Y in resampling.walks(n, steps))
+        walks: Iterator[FloatArray] = (Y + shift for Y in resampling.walks(n, steps))
     elif method == "limit" or n > LONG:
-        t, length, lags = np.arange(1.0, LONG + 1), LONG, 0
+        t, lags = np.arange(1.0, LONG + 1), 0
         place = None if known is None else int(np.clip(round(known / n * LONG), 3, LONG - 3))
         X = stretched(np.column_stack([terms.t, *map(own.unweighted, own.X.T)]), terms.t)
         test = _regression(Terms(t, t**0, terms.powers), np.arange(LONG), X, trim, place)
-    draws = null_draws(
-        test, map(np.transpose, walks if method == "sieve" else resampling.walks(length)), lags
-    )
+        walks = resampling.walks(LONG)
+    else:
+        walks = resampling.walks(n)
+    draws = null_draws(test, map(np.transpose, walks), lags)
 
     settings = {**own.settings, "shape": shape, "trim": trim, **resampling.settings}
     if known is None:
